@@ -1,0 +1,143 @@
+"""What every MAC needs: losing frames, carrying them to nodes, and the record of both."""
+
+from collections.abc import Iterator, Sequence
+from hashlib import sha256
+
+from emulator import wire
+from emulator.agenda import Agenda
+from emulator.network import Network
+from emulator.station import Books, Frame, Outbox, Station, Wants
+from emulator.streams import NodeStreams
+from emulator.units import NS_PER_S
+from emulator.world import World
+
+
+class Air:
+    def __init__(
+        self, world: World, agenda: Agenda, outbox: Outbox, books: Books, wants: Wants
+    ) -> None:
+        self.agenda = agenda
+        self.radio = world.scenario.radio
+        self.seed = world.scenario.seed
+        self.network = Network(world)
+        self.stations = [Station() for _ in world.names]
+        self._outbox = outbox
+        self._books = books
+        self._wants = wants
+        self._loss = NodeStreams(self.seed, "loss")
+        self._jitter = NodeStreams(self.seed, "jitter")
+        self._digest = sha256()
+
+    @property
+    def digest(self) -> str:
+        return self._digest.hexdigest()
+
+    def _record(self, frame: Frame, *outcome: object) -> None:
+        entry = (self.agenda.now_ns, frame.sender, frame.to, frame.body, frame.size, *outcome)
+        self._digest.update(wire.pack(entry))
+
+    def accept(self, frame: Frame) -> Frame:
+        """A frame enters the medium. It must leave by `finish` or `discard`."""
+        station = self.stations[frame.sender]
+        if frame.copy:
+            station.data_frames += 1
+            self._books.hold(None, frame.copy)
+        else:
+            station.control_frames += 1
+            station.control_bytes += frame.size
+        return frame
+
+    def airtime_ns(self, frame: Frame, to: int) -> int:
+        """The time that a frame and its header take, at the rate of the link to a node."""
+        bandwidth_bps = self.network.link(frame.sender, to).bandwidth_bps
+        return max(1, round((frame.size + self.radio.header) * 8 * NS_PER_S / bandwidth_bps))
+
+    def count_transmission(self, frame: Frame) -> None:
+        station = self.stations[frame.sender]
+        station.frames_sent += 1
+        station.bytes_sent += frame.size + self.radio.header
+
+    def audience(self, frame: Frame, reach: list[int]) -> list[int]:
+        """Those in reach who would pass the frame on to their protocol."""
+        if frame.to == wire.BROADCAST or self._wants.overhearing:
+            return reach
+        return [frame.to] if frame.to in reach else []
+
+    def survivors(self, sender: int, receivers: list[int]) -> list[int]:
+        """Those of the receivers for whom the link does not lose this transmission."""
+        network = self.network
+        if not network.default.loss and sender not in network.special:
+            return receivers
+        draw = self._loss[sender].random
+        return [node for node in receivers if draw() >= network.link(sender, node).loss]
+
+    def why_unheard(self, frame: Frame, reach: Sequence[int], since_ns: int) -> str | None:
+        """Why the addressee cannot have heard a frame, whatever the channel did to it."""
+        if frame.to not in reach:
+            known = frame.to < len(self.stations)
+            return (known and self.network.blocked(frame.sender, frame.to)) or "out_of_range"
+        station = self.stations[frame.to]
+        if station.on_since_ns > since_ns:
+            return "receiver_down" if station.down else "receiver_asleep"
+        return None
+
+    def carry(self, frame: Frame, receivers: list[int]) -> None:
+        """Take a frame that has just left the air to its receivers, after each link's delay."""
+        network, sender = self.network, frame.sender
+        by_delay: dict[int, list[int]] = {}
+        if network.default.jitter_ns or sender in network.special:
+            for node in receivers:
+                link = network.link(sender, node)
+                extra_ns = self._jitter[sender].randint(0, link.jitter_ns) if link.jitter_ns else 0
+                by_delay.setdefault(link.delay_ns + extra_ns, []).append(node)
+        elif receivers:
+            by_delay[network.default.delay_ns] = receivers
+        for delay_ns, nodes in by_delay.items():
+            if not delay_ns:
+                self._hand_over(frame, nodes)
+                continue
+            if frame.copy:
+                self._books.hold(None, frame.copy)
+            self.agenda.at(self.agenda.now_ns + delay_ns, self._arrive, frame, nodes)
+
+    def _arrive(self, frame: Frame, nodes: list[int]) -> None:
+        listening = [node for node in nodes if self.stations[node].on]
+        if listening:
+            self._hand_over(frame, listening)
+        if frame.copy:
+            gone = [node for node in nodes if node not in listening]
+            reason = None
+            if gone and frame.to in (wire.BROADCAST, *gone):
+                reason = "receiver_down" if self.stations[gone[0]].down else "receiver_asleep"
+            self._books.release(None, frame.copy, reason, self.agenda.now_ns)
+
+    def _hand_over(self, frame: Frame, nodes: list[int]) -> None:
+        self._record(frame, nodes)
+        for node in nodes:
+            self.stations[node].frames_received += 1
+            if frame.copy:
+                self._books.hold(node, frame.copy)
+        self._outbox.post(wire.RECEIVE, nodes, frame.sender, frame.to, frame.body, frame.size)
+
+    def finish(self, frame: Frame, failure: str | None, *, sender_knows: bool = True) -> None:
+        """The MAC is done with a frame. A failed unicast goes back to its sender."""
+        self._record(frame, failure)
+        now_ns = self.agenda.now_ns
+        report = (frame.to, frame.body, frame.size, now_ns - frame.handed_ns)
+        if failure and sender_knows and frame.to != wire.BROADCAST:
+            if frame.copy:
+                self._books.hold(frame.sender, frame.copy)
+            self._outbox.post(wire.FAILED, (frame.sender,), *report)
+        elif self._wants.sent_frames:
+            self._outbox.post(wire.SENT, (frame.sender,), *report)
+        if frame.copy:
+            self._books.release(None, frame.copy, failure, now_ns)
+
+    def discard(self, frame: Frame, reason: str) -> None:
+        """A frame is lost at its sender, and nobody is told."""
+        self._record(frame, reason)
+        if frame.copy:
+            self._books.release(None, frame.copy, reason, self.agenda.now_ns)
+
+    def travelling(self) -> Iterator[Frame]:
+        return (frame for frame, _ in self.agenda.pending(self._arrive))

@@ -1,0 +1,68 @@
+"""Where a node is, as a function of scenario time alone."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterable
+from typing import NamedTuple
+
+Point = tuple[float, float]
+
+
+class Waypoint(NamedTuple):
+    time_s: float
+    x: float
+    y: float
+
+
+class Course(NamedTuple):
+    """A stretch of a track at one velocity."""
+
+    x: float
+    y: float
+    vx: float
+    vy: float
+    until_s: float
+
+
+class Track:
+    """Straight lines between waypoints, which are drawn as they are needed.
+
+    Two waypoints at one time are a jump. The node rests before the first and after the last.
+    """
+
+    def __init__(self, waypoints: Iterable[Waypoint]) -> None:
+        self._rest = iter(waypoints)
+        self._points = [next(self._rest)]
+        self._times = [self._points[0].time_s]
+
+    @classmethod
+    def still(cls, point: Point) -> "Track":
+        return cls([Waypoint(0.0, *point)])
+
+    def _next_index(self, time_s: float) -> int:
+        """The index of the first waypoint after a time."""
+        while self._times[-1] <= time_s and (point := next(self._rest, None)):
+            self._points.append(point)
+            self._times.append(point.time_s)
+        return bisect_right(self._times, time_s)
+
+    def course(self, time_s: float) -> Course:
+        index = self._next_index(time_s)
+        if index == len(self._points):
+            return Course(*self._points[-1][1:], 0.0, 0.0, math.inf)
+        end_s, to_x, to_y = self._points[index]
+        if index == 0:
+            return Course(to_x, to_y, 0.0, 0.0, end_s)
+        start_s, x, y = self._points[index - 1]
+        vx, vy = (to_x - x) / (end_s - start_s), (to_y - y) / (end_s - start_s)
+        return Course(x + vx * (time_s - start_s), y + vy * (time_s - start_s), vx, vy, end_s)
+
+    def position(self, time_s: float) -> Point:
+        course = self.course(time_s)
+        return course.x, course.y
+
+    def drift(self, start_s: float, end_s: float) -> float:
+        """The furthest that the node gets, between two times, from where it was at the first."""
+        here = self.position(start_s)
+        turns = self._points[self._next_index(start_s) : self._next_index(end_s)]
+        return max(math.dist(here, p) for p in [self.position(end_s), *(p[1:] for p in turns)])

@@ -1,0 +1,56 @@
+"""A scenario, checked against itself and worked out: all that is known before a run."""
+
+from dataclasses import dataclass
+
+from emulator.flows import plan_traffic
+from emulator.mobility.plan import place_nodes
+from emulator.mobility.track import Track
+from emulator.names import Names
+from emulator.scenario.context import Context
+from emulator.scenario.schema import Scenario
+from emulator.script import Script, link_directions
+from emulator.sleep import Schedule, plan_sleep
+from emulator.topology import Layout, LinkValues, Pair
+from emulator.units import to_ns
+
+
+@dataclass(frozen=True)
+class World:
+    """Runs never change it, so one world serves many."""
+
+    scenario: Scenario
+    layout: Layout
+    tracks: list[Track] | None
+    link_values: dict[Pair, LinkValues]
+    schedules: dict[int, Schedule]
+    script: Script
+
+    @property
+    def names(self) -> Names:
+        return self.layout.names
+
+    @property
+    def duration_ns(self) -> int:
+        return to_ns(self.scenario.duration)
+
+
+def build_world(scenario: Scenario, context: Context) -> World:
+    layout, tracks = place_nodes(scenario, context)
+
+    link_values = {pair: values for pair, values in (layout.links or {}).items() if values}
+    for index, entry in enumerate(scenario.radio.links):
+        for pair in link_directions(layout, entry.link, entry.one_way, ("radio", "links", index)):
+            link_values[pair] = link_values.get(pair, {}) | entry.values()
+
+    script = Script(layout, scenario.seed, plan_traffic(scenario, layout.names, context))
+    for index, event in enumerate(scenario.events):
+        if script.add(event, ("events", index)).at_ns >= to_ns(scenario.duration):
+            context.warn(("events", index, "at"), too_late(scenario))
+
+    return World(scenario, layout, tracks, link_values, plan_sleep(scenario, layout.names), script)
+
+
+def too_late(scenario: Scenario) -> str:
+    return (
+        f"this event is at or after the end of the run ({scenario.duration:g}s), so never happens"
+    )
