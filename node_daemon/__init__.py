@@ -1,0 +1,1 @@
+"""One node: the Protocol API, its runtime, and the UDP daemon around it."""

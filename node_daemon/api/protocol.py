@@ -1,0 +1,142 @@
+"""The class that every protocol extends."""
+
+from collections.abc import Callable, Collection, Mapping
+from random import Random
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from emulator.units import NS_PER_S
+from emulator.wire import BROADCAST
+from node_daemon.api.packet import Packet
+from node_daemon.api.parameters import Parameters
+from node_daemon.api.records import Flow, Frame, Route
+from node_daemon.api.timer import Timer
+
+if TYPE_CHECKING:
+    from node_daemon.runtime.node import Node
+
+
+class Protocol:
+    """One instance runs on each node. Override the `on_` callbacks; call the rest."""
+
+    class Params(Parameters):
+        pass
+
+    needs: ClassVar[Collection[str]] = ()  # of "position", "link_costs", "topology"
+
+    address: int
+    params: Any
+    rng: Random  # this node's own seeded stream
+    _hopyard_node: "Node"
+
+    # What happens to a node
+
+    def on_start(self) -> None:
+        """The node started, or restarted blank. Set up tables and timers here."""
+
+    def on_packet(self, packet: Packet) -> None:
+        """The application on this node has a packet to send."""
+
+    def on_receive(self, frame: Frame) -> None:
+        """A broadcast, or a unicast to this node, arrived."""
+
+    def on_overhear(self, frame: Frame) -> None:
+        """A unicast to another node was heard."""
+
+    def on_sent(self, frame: Frame) -> None:
+        """The MAC is done with a frame of this node, and knows of no failure."""
+
+    def on_send_failed(self, frame: Frame) -> None:
+        """A unicast did not arrive. Its packet is back here, and may be sent another way."""
+
+    def on_sleep(self) -> None:
+        """The radio went off. Timers go on, and whatever is sent waits in the queue."""
+
+    def on_wake(self) -> None:
+        """The radio came on again."""
+
+    def on_sink_start(self, flow: Flow) -> None:
+        """This node is now a destination of a flow."""
+
+    def on_sink_stop(self, flow: Flow) -> None:
+        """This node is no longer a destination of a flow."""
+
+    # What a node can do
+
+    def unicast(
+        self, to: int, message: Any = None, *, packet: Packet | None = None, pad_to: int = 0
+    ) -> None:
+        """Send a message, a packet or both to one neighbour."""
+        if type(to) is not int or to < 0:
+            raise TypeError(f"unicast needs a neighbour's address, not {to!r}")
+        self._hopyard_node.send(to, message, packet, pad_to)
+
+    def broadcast(
+        self, message: Any = None, *, packet: Packet | None = None, pad_to: int = 0
+    ) -> None:
+        """Send a message, a packet or both to every neighbour."""
+        self._hopyard_node.send(BROADCAST, message, packet, pad_to)
+
+    def deliver(self, packet: Packet) -> None:
+        """Hand a packet to this node's application. Only its first delivery here counts."""
+        self._hopyard_node.deliver(packet)
+
+    def drop(self, packet: Packet, reason: str) -> None:
+        """Give up this copy of a packet, and say why in a word or two."""
+        self._hopyard_node.custody.drop(packet, reason)
+
+    def after(self, delay: float, call: Callable[..., object], *args: Any) -> Timer:
+        """Make a call once, in `delay` seconds."""
+        return self._hopyard_node.after(delay, call, args)
+
+    def every(
+        self,
+        period: float,
+        call: Callable[[], object],
+        *,
+        jitter: float = 0.0,
+        first: float | None = None,
+    ) -> Timer:
+        """Make a call each `period` seconds, less a random part of `jitter`.
+
+        The first call comes after `first` seconds; by default, at a random time within a period.
+        """
+        return self._hopyard_node.every(period, call, jitter, first)
+
+    # What a node knows
+
+    @property
+    def now(self) -> float:
+        """Scenario time in seconds."""
+        return self._hopyard_node.now_ns / NS_PER_S
+
+    def is_asleep(self) -> bool:
+        return self._hopyard_node.asleep
+
+    def position(self) -> tuple[float, float]:
+        """Where this node is now, in metres. Needs "position"."""
+        since_ns, x, y, vx, vy = self._hopyard_node.reading("position")
+        elapsed = (self._hopyard_node.now_ns - since_ns) / NS_PER_S
+        return x + vx * elapsed, y + vy * elapsed
+
+    def link_cost(self, neighbour: int) -> float:
+        """The cost of this node's link to a neighbour. Needs "link_costs"."""
+        return float(self._hopyard_node.reading("link_costs").get(neighbour, 1.0))
+
+    def topology(self) -> Mapping[int, Mapping[int, float]]:
+        """Each node's neighbours and link costs at time 0. For references. Needs "topology"."""
+        graph: Mapping[int, Mapping[int, float]] = self._hopyard_node.reading("topology")
+        return graph
+
+    # What a node shows. These run only when someone looks, so they must change nothing.
+
+    def show_routes(self) -> Mapping[int, Route]:
+        """The route to each destination."""
+        return {}
+
+    def show_gauges(self) -> Mapping[str, float]:
+        """Named numbers, for the API and the metrics."""
+        return {}
+
+    def show_links(self) -> Mapping[str, Mapping[int | None, Mapping[int, float]]]:
+        """Numbers on this node's links: by name, then destination (or None), then neighbour."""
+        return {}

@@ -1,0 +1,1 @@
+"""The processes: a template that forks daemons, and the UDP daemon itself."""

@@ -1,0 +1,112 @@
+"""The UDP shell around the nodes of one process."""
+
+import asyncio
+import socket
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+from emulator import wire
+from emulator.channel import Channel, parse
+from node_daemon.process import udp
+from node_daemon.process.alarm import Alarm
+from node_daemon.process.pace import Lags, Pace
+from node_daemon.runtime.host import Host
+
+_TIMERS_PER_WAKE = 100  # then the socket is read again
+
+
+class Daemon:
+    def __init__(
+        self, host: Host, sock: socket.socket, hub: tuple[str, int], secret: bytes, ident: int
+    ) -> None:
+        self._host = host
+        self._sock = sock
+        self._secret = secret
+        self._ident = ident
+        self._channel = Channel(secret, ident)
+        self._channel.open(partial(udp.send, sock, hub))
+        self._alarm = Alarm(self._keep_time)
+        self._pace: Pace | None = None  # None while time is granted instead
+        self._now_ns = 0
+        self._end_ns = 0
+        self._lags = Lags()
+        self._longest_step_ns = 0
+        self._strays = 0
+        asyncio.get_running_loop().add_reader(sock.fileno(), self._read)
+
+    def _read(self) -> None:
+        for data in udp.waiting(self._sock):
+            datagram = parse(data, self._secret)
+            if datagram is None or datagram.daemon != self._ident:
+                self._strays += 1
+                continue
+            for message in self._channel.receive(datagram):
+                self._obey(*message)
+        self._keep_time()
+
+    def _obey(self, kind: int, *args: Any) -> None:
+        if kind == wire.GRANT:
+            outputs = self._host.run(*args)
+            self._channel.send((wire.DONE, outputs, self._host.timers.next_ns()))
+        elif kind == wire.INPUTS:
+            self._take_inputs(*args)
+        elif kind == wire.PACE:
+            self._pace, self._end_ns = Pace(*args[:3]), args[3]
+        elif kind == wire.ASK:
+            request, question, arguments = args
+            self._channel.send((wire.ANSWER, request, self._answer(question, arguments)))
+
+    def _answer(self, question: str, arguments: Any) -> Any:
+        if question == "inspect":
+            return self._host.inspect(*arguments)
+        if question == "census":
+            self._note_overdue()
+            self._pace = None
+            self._flush()
+            return self._host.census()
+        health = self._lags.take(), self._longest_step_ns, self._strays
+        self._strays = 0
+        return health
+
+    def _read_clock(self, due_ns: int) -> int:
+        """The time, for something that was due then."""
+        assert self._pace
+        self._now_ns = max(self._now_ns, due_ns, self._pace.now_ns())
+        self._lags.add(self._now_ns - due_ns)
+        return self._now_ns
+
+    def _time_step(self) -> None:
+        assert self._pace
+        self._longest_step_ns = max(self._longest_step_ns, self._pace.now_ns() - self._now_ns)
+
+    def _take_inputs(self, inputs: Iterable[wire.Input]) -> None:
+        for due_ns, kind, addresses, args in inputs:
+            self._host.handle(self._read_clock(due_ns), kind, addresses, args)
+            self._time_step()
+
+    def _keep_time(self) -> None:
+        """On the real clock: fire what is due, send what came of it, and set the alarm."""
+        if not self._pace:
+            return
+        timers = self._host.timers
+        # While the controller cannot take more, timers wait and are counted late.
+        if not self._channel.backlog:
+            until_ns = min(self._pace.now_ns() + 1, self._end_ns)
+            for _ in range(_TIMERS_PER_WAKE):
+                if (due_ns := timers.next_ns()) >= until_ns:
+                    break
+                self._host.fire(self._read_clock(due_ns))
+                self._time_step()
+        self._flush()
+        if not self._channel.backlog and (due_ns := timers.next_ns()) < self._end_ns:
+            self._alarm.set(self._pace.wall_at(due_ns))
+
+    def _flush(self) -> None:
+        if outputs := self._host.take_outputs():
+            self._channel.send((wire.OUTPUTS, outputs))
+
+    def _note_overdue(self) -> None:
+        due_ns = self._host.timers.next_ns()
+        if self._pace and due_ns < min(self._pace.now_ns(), self._end_ns):
+            self._read_clock(due_ns)

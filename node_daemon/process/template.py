@@ -1,0 +1,138 @@
+"""A small process that forks the daemons, and takes them with it when the controller goes.
+
+It has the code and the run's settings loaded and no event loop, so daemons share its memory.
+The controller speaks to it in msgpack over a socket pair:
+
+    to it:    the settings, once; ("spawn", daemon, hub address); ("kill", daemon)
+    from it:  ("spawned", daemon, pid, port); ("exited", daemon, code); ("error", text)
+"""
+
+import asyncio
+import contextlib
+import gc
+import os
+import select
+import signal
+import socket
+import traceback
+from collections.abc import Iterator
+from typing import Any, NoReturn
+
+import msgpack
+import uvloop
+
+from emulator.errors import InputError
+from emulator.wire import pack
+from node_daemon.process import udp
+from node_daemon.process.alarm import LIBC
+from node_daemon.process.daemon import Daemon
+from node_daemon.runtime.host import Host
+from node_daemon.runtime.loader import load_protocol
+from node_daemon.runtime.setup import Setup
+
+_PR_SET_PDEATHSIG, _PR_SET_NAME = 1, 15
+
+
+class Template:
+    def __init__(self, control: socket.socket) -> None:
+        self._control = control
+        self._pids: dict[int, int] = {}  # by daemon
+        self._lifeline, self._lifeline_holder = os.pipe()  # closes when this process ends
+        self._signals, self._signal_writer = socket.socketpair()
+        self._signal_writer.setblocking(False)
+        signal.set_wakeup_fd(self._signal_writer.fileno(), warn_on_full_buffer=False)
+        signal.signal(signal.SIGCHLD, lambda number, frame: None)
+
+    def serve(self) -> None:
+        commands = self._commands()
+        try:
+            for name, params, seed, topology, secret, host in commands:
+                setup = Setup.of(load_protocol(name), params, seed, topology)
+                gc.collect()
+                gc.freeze()
+                for verb, ident, *rest in commands:
+                    if verb == "spawn":
+                        self._spawn(setup, secret, host, ident, rest[0])
+                    elif ident in self._pids:
+                        os.kill(self._pids[ident], signal.SIGKILL)
+        except ConnectionError:
+            pass  # the controller is gone
+        except (OSError, InputError) as error:
+            with contextlib.suppress(OSError):
+                self._report("error", str(error))
+        finally:
+            for pid in self._pids.values():
+                os.kill(pid, signal.SIGKILL)
+            for pid in self._pids.values():
+                os.waitpid(pid, 0)
+
+    def _commands(self) -> Iterator[Any]:
+        unpacker = msgpack.Unpacker(use_list=False, strict_map_key=False, max_buffer_size=0)
+        while True:
+            ready, _, _ = select.select([self._control, self._signals], [], [])
+            if self._signals in ready:
+                self._signals.recv(4096)
+                self._reap()
+            if self._control in ready:
+                if not (data := self._control.recv(65536)):
+                    return
+                unpacker.feed(data)
+                yield from unpacker
+
+    def _report(self, *report: object) -> None:
+        self._control.sendall(pack(report))
+
+    def _reap(self) -> None:
+        while self._pids and (ended := os.waitpid(-1, os.WNOHANG))[0]:
+            for ident in [ident for ident, pid in self._pids.items() if pid == ended[0]]:
+                del self._pids[ident]
+                self._report("exited", ident, os.waitstatus_to_exitcode(ended[1]))
+
+    def _spawn(
+        self, setup: Setup, secret: bytes, host: str, ident: int, hub: tuple[str, int]
+    ) -> None:
+        # Bound before the fork, so that the controller can send without waiting for a hello.
+        with udp.bound_socket(host) as sock:
+            pid = os.fork()
+            if not pid:
+                self._become_daemon(setup, sock, hub, secret, ident)
+            self._pids[ident] = pid
+            self._report("spawned", ident, pid, sock.getsockname()[1])
+
+    def _become_daemon(
+        self, setup: Setup, sock: socket.socket, hub: tuple[str, int], secret: bytes, ident: int
+    ) -> NoReturn:
+        async def serve() -> None:
+            loop = asyncio.get_running_loop()
+            loop.set_exception_handler(_die)
+            loop.add_reader(self._lifeline, os._exit, 0)
+            Daemon(Host(setup), sock, hub, secret, ident)
+            await loop.create_future()
+
+        try:
+            signal.set_wakeup_fd(-1)
+            signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+            for inherited in (self._control, self._signals, self._signal_writer):
+                inherited.close()
+            os.close(self._lifeline_holder)
+            if LIBC:  # reaches even a daemon that is stuck and never reads its lifeline
+                LIBC.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL, 0, 0, 0)
+                LIBC.prctl(_PR_SET_NAME, b"hopyard-node", 0, 0, 0)
+            uvloop.new_event_loop().run_until_complete(serve())
+        except BaseException:
+            traceback.print_exc()
+        os._exit(1)
+
+
+def _die(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """A fault in the daemon itself: ending is what makes the controller report it."""
+    loop.default_exception_handler(context)
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    control = socket.socket(fileno=os.dup(0))
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    control.setblocking(True)
+    Template(control).serve()

@@ -1,0 +1,1 @@
+"""The bundled protocols, one family to a package."""

@@ -1,0 +1,1 @@
+"""The simplest protocols: references for the medium and for other protocols."""

@@ -1,0 +1,34 @@
+"""Hop-by-hop forwarding from a routing table."""
+
+from node_daemon.api import Packet, Protocol
+
+
+class HopByHop(Protocol):
+    """A multicast packet stays one copy for as long as its destinations share a next hop."""
+
+    def next_hop(self, dst: int) -> int | None:
+        raise NotImplementedError
+
+    def no_route(self, packet: Packet) -> None:
+        """A packet, now with one destination, has no next hop."""
+        self.drop(packet, "no_route")
+
+    def on_packet(self, packet: Packet) -> None:
+        self.forward(packet)
+
+    def forward(self, packet: Packet, max_hops: int | None = None) -> None:
+        onward = [dst for dst in packet.dsts if dst != self.address]
+        if len(onward) < len(packet.dsts):
+            self.deliver(packet)
+        if onward and max_hops is not None and packet.hops >= max_hops:
+            self.drop(packet.only(onward), "ttl")
+            return
+        branches: dict[int, list[int]] = {}
+        for dst in onward:
+            hop = self.next_hop(dst)
+            if hop is None:
+                self.no_route(packet.only([dst]))
+            else:
+                branches.setdefault(hop, []).append(dst)
+        for hop, dsts in branches.items():
+            self.unicast(hop, packet=packet.only(dsts))

@@ -1,0 +1,155 @@
+"""The nodes of one process, as one machine. The daemon and the in-process mode both drive it."""
+
+import gc
+import traceback
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from emulator import wire
+from node_daemon.api import Protocol
+from node_daemon.runtime.node import Node
+from node_daemon.runtime.setup import Setup
+from node_daemon.runtime.timers import Timers
+
+_HANDLERS: dict[int, Callable[..., None]] = {
+    wire.SENT: Node.sent,
+    wire.FAILED: Node.failed,
+    wire.SLEEP: Node.sleep,
+    wire.WAKE: Node.wake,
+    wire.SOURCE_START: Node.source_start,
+    wire.SOURCE_STOP: Node.source_stop,
+    wire.GENERATE: Node.generate,
+    wire.SINK_START: Node.sink_start,
+    wire.SINK_STOP: Node.sink_stop,
+    wire.COURSE: Node.course,
+    wire.COSTS: Node.costs,
+}
+
+
+class Host:
+    def __init__(self, setup: Setup) -> None:
+        self.nodes: dict[int, Node] = {}
+        self.timers = Timers()
+        self._setup = setup
+        self._outputs: list[wire.Output] = []
+
+    def run(self, inputs: Iterable[wire.Input], until_ns: int) -> list[wire.Output]:
+        """On the virtual clock: handle inputs and timers, each at its time. Inputs win ties."""
+        next_ns = self.timers.next_ns
+        for time_ns, kind, addresses, args in inputs:
+            while (due_ns := next_ns()) < time_ns:
+                self.fire(due_ns)
+            self.handle(time_ns, kind, addresses, args)
+        while (due_ns := next_ns()) < until_ns:
+            self.fire(due_ns)
+        return self.take_outputs()
+
+    def take_outputs(self) -> list[wire.Output]:
+        outputs, self._outputs = self._outputs, []
+        return outputs
+
+    def fire(self, now_ns: int) -> None:
+        """Fire the timer whose deadline `timers.next_ns` just gave."""
+        node, timer = self.timers.pop()
+        self._step(node, now_ns, Node.fire, (timer,))
+
+    def handle(self, now_ns: int, kind: int, addresses: Sequence[int], args: Any) -> None:
+        if kind == wire.RECEIVE:
+            self._receive(now_ns, addresses, *args)
+            return
+        for address in addresses:
+            if kind == wire.START:
+                self.nodes[address] = Node(self._setup, self.timers, address, args[0])
+                self._step(self.nodes[address], now_ns, Node.start, args[1:])
+            elif kind == wire.KILL:
+                self._remove(address)
+            elif node := self.nodes.get(address):
+                self._step(node, now_ns, _HANDLERS[kind], args)
+
+    def _receive(
+        self, now_ns: int, addresses: Sequence[int], sender: int, to: int, body: bytes, size: int
+    ) -> None:
+        parts = wire.unpack(body)
+        # A message without maps cannot be changed, so one decoding serves every receiver.
+        shared = len(addresses) == 1 or _is_immutable(parts)
+        for address in addresses:
+            if node := self.nodes.get(address):
+                own = parts if shared else wire.unpack(body)
+                self._step(node, now_ns, Node.receive, (sender, to, own, size))
+
+    def _step(self, node: Node, now_ns: int, handler: Callable[..., None], args: Any) -> None:
+        node.now_ns = now_ns
+        try:
+            handler(node, *args)
+        except (Exception, SystemExit) as error:
+            node.records.append((wire.CRASHED, *describe(error)))
+            self._remove(node.address)
+        if node.records:
+            self._outputs.append((now_ns, node.address, node.life, node.records[:]))
+            node.records.clear()
+
+    def _remove(self, address: int) -> None:
+        if node := self.nodes.pop(address, None):
+            self.timers.cancel_all(node)
+
+    def inspect(self, addresses: Iterable[int], now_ns: int, tables: bool) -> dict[int, Any]:
+        """What the nodes' protocols show: their gauges, and on request their tables."""
+        shown = {}
+        for node in filter(None, map(self.nodes.get, addresses)):
+            last_ns, node.now_ns = node.now_ns, max(node.now_ns, now_ns)
+            try:
+                shown[node.address] = _show(node.protocol, tables)
+            except Exception as error:  # looking must never end a run
+                shown[node.address] = {"error": describe(error)[1]}
+            node.now_ns = last_ns
+        return shown
+
+    def census(self) -> tuple[list[wire.Copy], list[tuple[int, wire.Copy]]]:
+        """The copies that nodes really hold, and those that each let go without a report."""
+        if any(node.custody.held for node in self.nodes.values()):
+            gc.collect()
+        nodes = self.nodes.values()
+        held = [copy for node in nodes for copy in node.custody.held.values()]
+        return held, [(node.address, copy) for node in nodes for copy in node.custody.abandoned]
+
+
+def _is_immutable(value: object) -> bool:
+    try:
+        hash(value)
+    except TypeError:
+        return False
+    return True
+
+
+def _show(protocol: Protocol, tables: bool) -> dict[str, Any]:
+    shown: dict[str, Any] = {
+        "gauges": {str(k): float(v) for k, v in protocol.show_gauges().items()}
+    }
+    if tables:
+        shown["routes"] = [
+            (int(dst), int(route.next_hop), None if route.cost is None else float(route.cost))
+            for dst, route in protocol.show_routes().items()
+        ]
+        shown["links"] = [
+            (str(name), None if dst is None else int(dst), int(neighbour), float(value))
+            for name, table in protocol.show_links().items()
+            for dst, row in table.items()
+            for neighbour, value in row.items()
+        ]
+    return shown
+
+
+def describe(error: BaseException) -> tuple[str, str]:
+    """An exception in one line, and its traceback from the protocol's own code onward."""
+    frames = error.__traceback__
+    runtime = str(Path(__file__).parent)
+    while frames and frames.tb_frame.f_code.co_filename.startswith(runtime):
+        frames = frames.tb_next
+    text = "".join(traceback.format_exception(type(error), error, frames))
+    line = f"{type(error).__name__}: {error}".partition("\n")[0]
+    return _encodable(line), _encodable(text)
+
+
+def _encodable(text: str) -> str:
+    return text.encode(errors="backslashreplace").decode()

@@ -1,0 +1,100 @@
+"""Finds a protocol's class: bundled, installed under an entry point, or in a user's file."""
+
+import importlib
+import sys
+from hashlib import sha256
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from emulator.errors import InputError, suggest
+from node_daemon.api import Parameters, Protocol
+from node_daemon.runtime.host import describe
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
+
+ENTRY_POINT_GROUP = "hopyard.protocols"
+NEEDS = ("position", "link_costs", "topology")
+
+BUNDLED = {
+    "static": "basic.static:Static",
+    "flood": "basic.flood:Flood",
+    "dvr": "distance_vector.dvr:Dvr",
+}
+
+
+def installed() -> "dict[str, EntryPoint]":
+    from importlib.metadata import entry_points  # slow, and most runs do without
+
+    return {entry.name: entry for entry in entry_points(group=ENTRY_POINT_GROUP)}
+
+
+def split_file(name: str) -> tuple[str, str] | None:
+    """The file and the class, if the name is of the form `file.py:Class`."""
+    if name.endswith(".py"):
+        return name, ""
+    file, colon, class_name = name.rpartition(":")
+    return (file, class_name) if colon else None
+
+
+def load_protocol(name: str) -> type[Protocol]:
+    if name in BUNDLED:
+        module, _, class_name = BUNDLED[name].partition(":")
+        found = getattr(importlib.import_module(f"node_daemon.protocols.{module}"), class_name)
+    elif parts := split_file(name):
+        found = _from_file(Path(parts[0]), parts[1])
+    elif entry := installed().get(name):
+        try:
+            found = entry.load()
+        except Exception as error:
+            raise InputError(f"{entry.value} cannot be loaded: {describe(error)[0]}") from None
+    else:
+        hint = suggest(name, [*BUNDLED, *installed()])
+        raise InputError(f"unknown protocol '{name}'; {hint} (your own is named as file.py:Class)")
+    return _checked(found, name)
+
+
+def _checked(found: object, name: str) -> type[Protocol]:
+    if not (isinstance(found, type) and issubclass(found, Protocol)):
+        raise InputError(f"{name} is not a protocol; make it a subclass of hopyard.Protocol")
+    if not (isinstance(found.Params, type) and issubclass(found.Params, Parameters)):
+        raise InputError(f"{name}: make `Params` a subclass of hopyard.Parameters")
+    if isinstance(found.needs, str):
+        raise InputError(f'{name}: `needs` is a set; write needs = {{"{found.needs}"}}')
+    for need in found.needs:
+        if need not in NEEDS:
+            raise InputError(f"{name} needs '{need}', which is unknown; {suggest(need, NEEDS)}")
+    return found
+
+
+def _from_file(path: Path, class_name: str) -> object:
+    module = ModuleType(f"hopyard_protocol_{sha256(bytes(path)).hexdigest()[:8]}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))  # last, so that its neighbours hide no library
+    try:
+        exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), vars(module))
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{_where(error, path)}: {describe(error)[0]}") from None
+    if hasattr(module, class_name):
+        return getattr(module, class_name)
+    classes = [
+        name
+        for name, value in vars(module).items()
+        if isinstance(value, type) and issubclass(value, Protocol) and value is not Protocol
+    ]
+    if not class_name:
+        raise InputError(f"name the class too, as {path.name}:{next(iter(classes), 'Class')}")
+    raise InputError(f"{path} has no class '{class_name}'; {suggest(class_name, classes)}")
+
+
+def _where(error: BaseException, path: Path) -> str:
+    line = error.lineno if isinstance(error, SyntaxError) else None
+    frames = error.__traceback__
+    while frames:
+        if frames.tb_frame.f_code.co_filename == str(path):
+            line = frames.tb_lineno
+        frames = frames.tb_next
+    return f"{path}:{line}" if line else str(path)

@@ -1,0 +1,178 @@
+"""One life of one node: the protocol, and all that it can ask for."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from emulator import wire
+from emulator.arrivals import arrival_times
+from emulator.streams import stream
+from emulator.units import to_ns, to_s
+from node_daemon.api import Flow, Frame, Packet, Timer
+from node_daemon.runtime.custody import Custody
+from node_daemon.runtime.setup import Setup
+from node_daemon.runtime.timers import Timers
+
+_LIFE_SHIFT = 32  # a packet's sequence number starts anew, above these bits, in each life
+
+
+class Node:
+    def __init__(self, setup: Setup, timers: Timers, address: int, life: int) -> None:
+        self.address = address
+        self.life = life
+        self.now_ns = 0
+        self.asleep = False
+        self.records: list[tuple[Any, ...]] = []
+        self.custody = Custody(self.records)
+        self.protocol = setup.protocol.__new__(setup.protocol)
+        self._setup = setup
+        self._timers = timers
+        self._readings: dict[str, Any] = {"topology": setup.topology}
+        self._sources: dict[int, Timer] = {}
+        self._next_seq = life << _LIFE_SHIFT
+
+    # Inputs
+
+    def start(self, asleep: bool, costs: dict[int, float] | None, course: Any) -> None:
+        self.asleep = asleep
+        self._readings.update(link_costs=costs, position=course)
+        protocol = self.protocol
+        protocol._hopyard_node = self
+        protocol.address = self.address
+        protocol.params = self._setup.params
+        protocol.rng = stream(self._setup.seed, "protocol", self.address, self.life)
+        type(protocol).__init__(protocol)
+        protocol.on_start()
+        if asleep:
+            protocol.on_sleep()
+
+    def receive(self, sender: int, to: int, parts: tuple[Any, ...], size: int) -> None:
+        frame = Frame(sender, to, parts[0], self._packet(parts, 1), size)
+        if to == wire.BROADCAST or to == self.address:
+            self.protocol.on_receive(frame)
+        else:
+            self.protocol.on_overhear(frame)
+
+    def sent(self, to: int, body: bytes, size: int, elapsed_ns: int) -> None:
+        message = wire.unpack(body)[0]
+        self.protocol.on_sent(Frame(self.address, to, message, None, size, to_s(elapsed_ns)))
+
+    def failed(self, to: int, body: bytes, size: int, elapsed_ns: int) -> None:
+        parts = wire.unpack(body)
+        frame = Frame(self.address, to, parts[0], self._packet(parts, 0), size, to_s(elapsed_ns))
+        self.protocol.on_send_failed(frame)
+
+    def _packet(self, parts: tuple[Any, ...], crossed: int) -> Packet | None:
+        copy = wire.copy_in(parts)
+        return Packet(self.custody, *copy, len(parts[-1]), parts[-2] + crossed) if copy else None
+
+    def sleep(self) -> None:
+        self.asleep = True
+        self.protocol.on_sleep()
+
+    def wake(self) -> None:
+        self.asleep = False
+        self.protocol.on_wake()
+
+    def sink_start(self, flow: int, src: int | None) -> None:
+        self.protocol.on_sink_start(Flow(flow, src))
+
+    def sink_stop(self, flow: int, src: int | None) -> None:
+        self.protocol.on_sink_stop(Flow(flow, src))
+
+    def course(self, course: tuple[float, ...]) -> None:
+        self._readings["position"] = course
+
+    def costs(self, costs: dict[int, float]) -> None:
+        self._readings["link_costs"] = costs
+
+    def fire(self, timer: Timer) -> None:
+        call, args = timer._call, timer._args
+        timer.cancel()
+        if call:
+            call(*args)
+
+    # Traffic sources
+
+    def source_start(
+        self, flow: int, dsts: tuple[int, ...], arrivals: str, rate: float, size: int, *span_ns: int
+    ) -> None:
+        start_ns, from_ns, stop_ns = span_ns
+        rng = stream(self._setup.seed, "traffic", flow, self.life)
+        times = arrival_times(arrivals, rate, start_ns, from_ns, stop_ns, rng)
+        self._plan_packet(flow, dsts, size, times)
+
+    def source_stop(self, flow: int) -> None:
+        if timer := self._sources.pop(flow, None):
+            timer.cancel()
+
+    def _plan_packet(
+        self, flow: int, dsts: tuple[int, ...], size: int, times: Iterator[int]
+    ) -> None:
+        if (time_ns := next(times, None)) is not None:
+            timer = Timer(self._packet_due, (flow, dsts, size, times))
+            self._sources[flow] = self._timers.add(time_ns, self, timer)
+
+    def _packet_due(
+        self, flow: int, dsts: tuple[int, ...], size: int, times: Iterator[int]
+    ) -> None:
+        self._plan_packet(flow, dsts, size, times)
+        self.generate(flow, dsts, size)
+
+    def generate(self, flow: int, dsts: tuple[int, ...], size: int) -> None:
+        packet_id = self._next_seq << wire.ADDRESS_BITS | self.address
+        self._next_seq += 1
+        self.records.append((wire.CREATED, (packet_id, dsts), flow, size))
+        self.protocol.on_packet(Packet(self.custody, packet_id, dsts, size, 0))
+
+    # What the protocol calls
+
+    def send(self, to: int, message: Any, packet: Packet | None, pad_to: int) -> None:
+        if isinstance(message, Packet):
+            raise TypeError("a packet travels beside the message: pass it as packet=...")
+        copy = None
+        if packet is None:
+            body = wire.pack((message,))
+        else:
+            copy = self.custody.copy_of(packet)
+            body = wire.data_body(message, copy, packet.hops, packet.size)
+        size = max(len(body), int(pad_to))
+        if size > wire.MAX_FRAME_BYTES:
+            raise ValueError(f"a frame holds at most {wire.MAX_FRAME_BYTES} bytes, not {size}")
+        self.records.append((wire.SEND, to, body, size, copy))
+
+    def deliver(self, packet: Packet) -> None:
+        packet_id, dsts = self.custody.copy_of(packet)
+        if self.address not in dsts:
+            raise ValueError(f"node {self.address} is not a destination of {packet!r}")
+        self.records.append((wire.DELIVERED, packet_id, packet.hops))
+
+    def after(self, delay: float, call: Callable[..., object], args: tuple[Any, ...]) -> Timer:
+        return self._timers.add(self._due_ns(delay), self, Timer(call, args))
+
+    def every(
+        self, period: float, call: Callable[[], object], jitter: float, first: float | None
+    ) -> Timer:
+        if not 0 <= jitter < period:
+            raise ValueError("`every` needs a period above 0, and a jitter less than the period")
+        uniform = self.protocol.rng.uniform
+
+        def tick() -> None:
+            timer._call = tick
+            delay = period - uniform(0, jitter) if jitter else period
+            self._timers.add(self._due_ns(delay), self, timer)
+            call()
+
+        timer = self.after(uniform(0, period) if first is None else first, tick, ())
+        return timer
+
+    def _due_ns(self, delay: float) -> int:
+        if not 0 <= delay < math.inf:
+            raise ValueError(f"a timer's delay is a finite number of seconds from 0, not {delay}")
+        # A tiny delay still moves time, or waiting for `now` to pass a deadline could never end.
+        return self.now_ns + (to_ns(delay) or int(delay > 0))
+
+    def reading(self, need: str) -> Any:
+        if need not in self._setup.protocol.needs:
+            raise ValueError(f'this protocol must declare it first: needs = {{"{need}"}}')
+        return self._readings[need]

@@ -1,0 +1,28 @@
+"""What every node of a run is given before it starts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Any
+
+from node_daemon.api import Parameters, Protocol
+
+
+@dataclass(frozen=True)
+class Setup:
+    protocol: type[Protocol]
+    params: Parameters
+    seed: int
+    topology: Mapping[int, Mapping[int, float]]  # empty, unless the protocol needs it
+
+    @classmethod
+    def of(
+        cls,
+        protocol: type[Protocol],
+        params: dict[str, Any],
+        seed: int,
+        topology: dict[int, dict[int, float]],
+    ) -> "Setup":
+        # Read-only, since nodes in one process share it.
+        graph = {node: MappingProxyType(links) for node, links in topology.items()}
+        return cls(protocol, protocol.Params(**params), seed, MappingProxyType(graph))
