@@ -1,0 +1,1 @@
+"""Running a scenario: the CLI, processes, the HTTP API and the results. Internal."""

@@ -1,0 +1,107 @@
+"""The aiohttp application: requests in, routes called, JSON out."""
+
+import asyncio
+import contextlib
+import json
+from collections.abc import Awaitable, Callable
+from functools import cache
+from typing import Any, get_type_hints
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+from prometheus_client import CONTENT_TYPE_LATEST
+from pydantic import TypeAdapter
+
+from controller.api.guard import check_request
+from controller.api.metrics import render_metrics
+from controller.api.openapi import describe_api
+from controller.api.routes import Routes
+from controller.run import Run, RunEnded
+from emulator.errors import InputError
+from emulator.scenario.validation import validate
+
+MAX_REQUEST_BYTES = 2**20
+STREAM_PERIOD_S = 0.5
+
+
+def _refusal(status: int, message: str, headers: dict[str, str] | None = None) -> web.Response:
+    return web.json_response({"error": message}, status=status, headers=headers)
+
+
+async def _read_json(request: web.Request) -> Any:
+    try:
+        data = json.loads(await request.read())
+        json.dumps(data, ensure_ascii=False).encode()  # lone surrogates are not text
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"the body is not JSON: {error}") from None
+    return data
+
+
+def _json_route(call: Callable[..., Awaitable[Any]]) -> Handler:
+    body_type = get_type_hints(call, include_extras=True).get("body")
+    schema: TypeAdapter[Any] | None = TypeAdapter(body_type) if body_type else None
+
+    async def handle(request: web.Request) -> web.Response:
+        arguments: dict[str, Any] = dict(request.match_info)
+        if schema:
+            arguments["body"] = validate(schema, await _read_json(request))
+        return web.json_response(await call(**arguments))
+
+    return handle
+
+
+def build_app(run: Run, token: str | None, on_loopback: bool) -> web.Application:
+    routes = Routes(run)
+    document = cache(lambda: describe_api(routes.table()))
+
+    @web.middleware
+    async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
+        try:
+            check_request(request, token, on_loopback)
+            return await handler(request)
+        except web.HTTPError as error:
+            kept = {k: v for k, v in error.headers.items() if k in ("Allow", "WWW-Authenticate")}
+            if error is request.match_info.http_exception:
+                message = f"no route {request.method} {request.path}; see /openapi.json"
+                return _refusal(error.status, message, kept)
+            return _refusal(error.status, error.text or error.reason, kept)
+        except InputError as error:
+            return _refusal(400, str(error))
+        except RunEnded:
+            return _refusal(409, "the run has ended")
+
+    async def index(request: web.Request) -> web.Response:
+        paths = [path for method, path, _ in routes.table() if method == "GET"]
+        return web.json_response(
+            {"routes": [*paths, "/api/v1/stream", "/metrics", "/openapi.json"]}
+        )
+
+    async def metrics(request: web.Request) -> web.Response:
+        body = await render_metrics(run)
+        return web.Response(body=body, headers={"Content-Type": CONTENT_TYPE_LATEST})
+
+    async def openapi(request: web.Request) -> web.Response:
+        return web.json_response(document())
+
+    async def stream(request: web.Request) -> web.StreamResponse:
+        headers = {"Content-Type": "text/event-stream", "Cache-Control": "no-store"}
+        response = web.StreamResponse(headers=headers)
+        await response.prepare(request)
+        with contextlib.suppress(ConnectionError):
+            while True:
+                status = await routes.status()
+                await response.write(f"data: {json.dumps(status)}\n\n".encode())
+                if status["state"] == "done":
+                    break
+                with contextlib.suppress(TimeoutError):
+                    await asyncio.wait_for(run.done.wait(), STREAM_PERIOD_S)
+        return response
+
+    app = web.Application(middlewares=[guard], client_max_size=MAX_REQUEST_BYTES)
+    for method, path, call in routes.table():
+        app.router.add_route(method, path.replace("{id}", "{id:.+}"), _json_route(call))
+    app.router.add_get("/", index)
+    app.router.add_get("/metrics", metrics)
+    app.router.add_get("/openapi.json", openapi)
+    app.router.add_get("/api/v1/stream", stream)
+    return app

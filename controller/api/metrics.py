@@ -1,0 +1,128 @@
+"""The run as Prometheus metrics."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, get_args
+
+import numpy as np
+from prometheus_client import CollectorRegistry, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
+from prometheus_client.metrics_core import Metric
+from prometheus_client.registry import Collector
+
+from controller.results.summary import summarise
+from controller.run import Run, State
+from emulator.station import NODE_STATES
+from emulator.units import NS_PER_S
+
+MAX_NODE_SERIES = 200  # the first so many nodes and flows get series of their own
+MAX_FLOW_SERIES = 100
+MAX_GAUGES = 16  # for each node
+
+_DELAY_BOUNDS_S = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60)
+
+
+def _family(
+    kind: type[CounterMetricFamily] | type[GaugeMetricFamily],
+    name: str,
+    doc: str,
+    values: Any,
+    *labels: str,
+) -> Metric:
+    """One series, or with labels, one for each key of a mapping."""
+    family = kind(f"hopyard_{name}", doc, labels=labels)
+    for key, value in values.items() if labels else [((), values)]:
+        family.add_metric([str(part) for part in (key if type(key) is tuple else [key])], value)
+    return family
+
+
+def _counter(name: str, doc: str, values: Any, *labels: str) -> Metric:
+    return _family(CounterMetricFamily, name, doc, values, *labels)
+
+
+def _gauge(name: str, doc: str, values: Any, *labels: str) -> Metric:
+    return _family(GaugeMetricFamily, name, doc, values, *labels)
+
+
+class _Scrape(Collector):
+    def __init__(self, run: Run, shown: dict[int, Any]) -> None:
+        self._run = run
+        self._shown = shown
+        self._summary = summarise(run)
+
+    def collect(self) -> Iterator[Metric]:
+        yield from self._progress()
+        yield from self._packets()
+        yield from self._flows()
+        yield from self._nodes()
+
+    def _progress(self) -> Iterator[Metric]:
+        run, summary = self._run, self._summary
+        facts = ("scenario", "protocol", "clock", "seed", "version")
+        info = {tuple(dict(summary)[fact] for fact in facts): 1}
+        yield _gauge("run_info", "What is running.", info, *facts)
+        states = {state: int(state == run.state) for state in get_args(State)}
+        yield _gauge("run_state", "1 for the state that the run is in.", states, "state")
+        yield _gauge("scenario_time_seconds", "Scenario time.", summary["time_s"])
+        yield _gauge("scenario_duration_seconds", "When the run ends.", summary["duration_s"])
+        actions = Counter(step.event.action for step in run.medium.faults.applied)
+        yield _counter("events", "Events that have happened.", actions, "action")
+        verdict = summary["fidelity"]
+        yield _gauge("fidelity_ok", "1 while the host keeps up.", int(verdict["ok"]))
+        yield _gauge("lag_p99_seconds", "99th percentile of lag so far.", verdict["lag_p99_s"])
+        yield _counter(
+            "host_drops", "Datagrams and frames lost by the host.", verdict["host_drops"]
+        )
+        yield _counter("stray_datagrams", "Datagrams ignored.", summary["stray_datagrams"])
+
+    def _packets(self) -> Iterator[Metric]:
+        summary, tally = self._summary, self._run.tally
+        yield _counter("packets_sent", "Packets, once for each destination.", summary["sent"])
+        yield _counter("packets_delivered", "Packets delivered.", summary["delivered"])
+        yield _counter("packets_dropped", "Packets dropped.", summary["drops"], "reason")
+        yield _gauge("packets_in_flight", "Packets on their way.", summary["in_flight"])
+        yield _counter("delivered_bytes", "Payload delivered.", tally.total.payload_bits // 8)
+        frames = {"data": summary["data_frames"], "control": summary["control_frames"]}
+        yield _counter("frames", "Frames handed to the MAC.", frames, "kind")
+        yield _counter("control_bytes", "Bytes of control frames.", summary["control_bytes"])
+        delays_s = np.array(tally.delays_ns) / NS_PER_S
+        buckets = [(f"{bound:g}", float((delays_s <= bound).sum())) for bound in _DELAY_BOUNDS_S]
+        yield HistogramMetricFamily(
+            "hopyard_packet_delay_seconds",
+            "Delay of delivered packets.",
+            buckets=[*buckets, ("+Inf", len(delays_s))],
+            sum_value=tally.total.delay_ns / NS_PER_S,
+        )
+
+    def _flows(self) -> Iterator[Metric]:
+        flows = self._summary["flows"][:MAX_FLOW_SERIES]
+        sent = {flow["id"]: flow["sent"] for flow in flows}
+        yield _counter("flow_packets_sent", "A flow's packets.", sent, "flow")
+        delivered = {flow["id"]: flow["delivered"] for flow in flows}
+        yield _counter("flow_packets_delivered", "A flow's deliveries.", delivered, "flow")
+
+    def _nodes(self) -> Iterator[Metric]:
+        names, stations = self._run.experiment.world.names, self._run.medium.stations
+        states = Counter(dict.fromkeys(NODE_STATES, 0))
+        states.update(station.state for station in stations)
+        yield _gauge("nodes", "Nodes in each state.", states, "state")
+        first = dict(zip(names, stations[:MAX_NODE_SERIES], strict=False))
+        up = {name: int(not station.down) for name, station in first.items()}
+        yield _gauge("node_up", "1 while a node runs, asleep or awake.", up, "node")
+        sent = {name: station.frames_sent for name, station in first.items()}
+        yield _counter("node_frames_sent", "A node's transmissions.", sent, "node")
+        received = {name: station.frames_received for name, station in first.items()}
+        yield _counter("node_frames_received", "Frames given to a node.", received, "node")
+        gauges = {
+            (names[node], name): value
+            for node, shown in sorted(self._shown.items())
+            for name, value in list(shown.get("gauges", {}).items())[:MAX_GAUGES]
+        }
+        yield _gauge("protocol_value", "What protocols publish.", gauges, "node", "name")
+
+
+async def render_metrics(run: Run) -> bytes:
+    nodes = list(range(min(MAX_NODE_SERIES, len(run.medium.stations))))
+    registry = CollectorRegistry(auto_describe=False)
+    registry.register(_Scrape(run, await run.placement.inspect(nodes, tables=False)))
+    return generate_latest(registry)

@@ -1,0 +1,154 @@
+"""The API's routes. Each one's annotations and docstring are its OpenAPI description."""
+
+import asyncio
+import math
+import socket
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from aiohttp import web
+
+from controller.api.shapes import Accepted, FlowView, NodeDetail, NodeView, SpeedChange, Status
+from controller.results.summary import summarise, summarise_flow
+from controller.run import Run
+from controller.snapshot import LinkView, current_links, position_of
+from emulator.errors import bad_key
+from emulator.names import NodeId
+from emulator.scenario.events import Event, StartFlow
+from emulator.script import Step
+from emulator.units import to_s
+from emulator.world import too_late
+
+_EFFECT_PATIENCE_S = 0.5
+
+
+class Routes:
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._names = run.experiment.world.names
+        self._host = socket.gethostname()
+
+    def table(self) -> list[tuple[str, str, Callable[..., Awaitable[Any]]]]:
+        return [
+            ("GET", "/api/v1/status", self.status),
+            ("GET", "/api/v1/nodes", self.nodes),
+            ("GET", "/api/v1/nodes/{id}", self.node),
+            ("GET", "/api/v1/links", self.links),
+            ("GET", "/api/v1/flows", self.flows),
+            ("POST", "/api/v1/events", self.add_event),
+            ("POST", "/api/v1/pause", self.pause),
+            ("POST", "/api/v1/resume", self.resume),
+            ("POST", "/api/v1/speed", self.set_speed),
+        ]
+
+    async def status(self) -> Status:
+        """The run's state, and its summary so far."""
+        return {"state": self._run.state, **summarise(self._run)}
+
+    async def nodes(self) -> list[NodeView]:
+        """Every node."""
+        time_ns = self._run.time_ns
+        return [self._node(address, time_ns) for address in range(len(self._names))]
+
+    def _node(self, address: int, time_ns: int) -> NodeView:
+        run = self._run
+        station = run.medium.stations[address]
+        return {
+            "id": self._names[address],
+            "address": address,
+            "state": station.state,
+            "pid": run.placement.pid(address),
+            "host": self._host,
+            "position": position_of(run.medium, address, time_ns),
+            "restarts": max(0, station.life),
+        }
+
+    async def node(self, id: str) -> NodeDetail:
+        """One node, with what its protocol shows."""
+        address = self._names.find(id)
+        if address is None:
+            raise web.HTTPNotFound(text=self._names.explain_unknown(id))
+        shown = (await self._run.placement.inspect([address], tables=True)).get(address)
+        view = self._node(address, self._run.time_ns)
+        if shown is None:
+            shown = {"error": "its process did not answer in time"} if view["pid"] else {}
+        name = self._name
+        return {
+            **view,
+            "routes": [
+                {"dst": name(dst), "next_hop": name(hop), "cost": _finite(cost)}
+                for dst, hop, cost in sorted(shown.get("routes", ()))
+            ],
+            "gauges": {key: _finite(value) for key, value in shown.get("gauges", {}).items()},
+            "link_values": [
+                {
+                    "name": key,
+                    "dst": None if dst is None else name(dst),
+                    "neighbour": name(neighbour),
+                    "value": _finite(value),
+                }
+                for key, dst, neighbour, value in shown.get("links", ())
+            ],
+            "error": shown.get("error"),
+        }
+
+    def _name(self, address: int) -> NodeId:
+        """A protocol may show an address that no node has."""
+        return self._names[address] if 0 <= address < len(self._names) else f"?{address}"
+
+    async def links(self) -> list[LinkView]:
+        """The links that exist now."""
+        return current_links(self._run.medium, self._names, self._run.medium.time_ns)
+
+    async def flows(self) -> list[FlowView]:
+        """Every flow, and its results so far."""
+        run = self._run
+        running = run.medium.traffic.running if run.state != "done" else {}
+        return [
+            {**summarise_flow(run, flow), "running": flow.index in running}
+            for flow in run.medium.script.flows
+        ]
+
+    async def add_event(self, body: Event) -> Accepted:
+        """Inject one event. Without `at` it happens now, and the answer comes once it has."""
+        world = self._run.experiment.world
+        step = self._run.inject(body)
+        late = step.at_ns >= world.duration_ns
+        if body.at is None and not late:
+            await self._effect_of(step)
+        return {
+            "event": step.event.document(),
+            "at_s": to_s(step.at_ns),
+            "flows": [flow.index for flow in step.target] if isinstance(body, StartFlow) else [],
+            "warnings": [too_late(world.scenario)] if late else [],
+        }
+
+    async def _effect_of(self, step: Step) -> None:
+        loop = asyncio.get_running_loop()
+        deadline = loop.time() + _EFFECT_PATIENCE_S
+        while self._run.medium.time_ns <= step.at_ns and loop.time() < deadline:
+            await asyncio.sleep(0.002)
+
+    async def pause(self) -> Status:
+        """Stop scenario time."""
+        return await self._adjust(True, self._run.clock.speed)
+
+    async def resume(self) -> Status:
+        """Let scenario time go on."""
+        return await self._adjust(False, self._run.clock.speed)
+
+    async def set_speed(self, body: SpeedChange) -> Status:
+        """Change the speed. On the virtual clock, null is as fast as the host allows."""
+        if body.speed is None and self._run.options.clock == "real":
+            raise bad_key(("speed",), "the real clock needs a number")
+        return await self._adjust(self._run.clock.paused, body.speed)
+
+    async def _adjust(self, paused: bool, speed: float | None) -> Status:
+        self._run.require_live()
+        self._run.clock.adjust(paused=paused, speed=speed)
+        return await self.status()
+
+
+def _finite(value: float | None) -> float | None:
+    """JSON has no infinity."""
+    return value if value is not None and math.isfinite(value) else None

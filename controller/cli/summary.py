@@ -1,0 +1,65 @@
+"""A run's summary, for people."""
+
+from controller.cli.terminal import columns, counted, scaled, seconds, share
+from controller.results.shapes import Failure, FlowSummary, Summary
+
+_MOST_FLOWS = 12
+
+
+def format_summary(summary: Summary) -> str:
+    s = summary
+    drops = sorted(s["drops"].items(), key=lambda item: -item[1])
+    reasons = ", ".join(f"{count:,} {reason}" for reason, count in drops)
+    delays = [seconds(s["delay_mean_s"]), seconds(s["delay_p50_s"]), seconds(s["delay_p99_s"])]
+    rows = [
+        ("delivered", f"{s['delivered']:,} of {s['sent']:,} ({share(s['delivered'], s['sent'])})"),
+        ("dropped", f"{sum(s['drops'].values()):,}" + (f" ({reasons})" if drops else "")),
+        ("in flight", f"{s['in_flight']:,}"),
+        ("delay", "mean {}, median {}, 99th percentile {}".format(*delays)),
+        ("hops", "-" if s["hops_mean"] is None else f"{s['hops_mean']:.2f}"),
+        ("goodput", scaled(s["goodput_bps"], "bit/s")),
+        ("frames", f"{s['data_frames']:,} data, {s['control_frames']:,} control "
+                   f"({scaled(s['control_bytes'], 'B')})"),
+        ("fidelity", _fidelity(s)) if s["clock"] == "real" else ("digest", s["digest"]),
+    ]  # fmt: skip
+    if s["failures"]:
+        rows.append(
+            ("failures", counted(len(s["failures"]), "failure") + ", listed in summary.json")
+        )
+    title = f"Run {s['status']}: {s['time_s']:g}s of scenario time in {s['wall_s']:.1f}s"
+    blocks = [f"{title}\n{columns(rows)}"]
+    if s["flows"]:
+        header = ("flow", "from", "to", "sent", "delivered", "delay", "goodput")
+        blocks.append(columns([header, *map(_flow_row, s["flows"][:_MOST_FLOWS])]))
+    if s["flows"][_MOST_FLOWS:]:
+        blocks[-1] += f"\n  and {len(s['flows']) - _MOST_FLOWS} more in summary.json"
+    return "\n\n".join(blocks) + "\n"
+
+
+def _fidelity(summary: Summary) -> str:
+    verdict = summary["fidelity"]
+    facts = f"99th percentile of lag {seconds(verdict['lag_p99_s'])}, "
+    facts += counted(verdict["host_drops"], "host drop")
+    if verdict["ok"]:
+        return f"ok: {facts}"
+    return (
+        f"NOT OK: the host did not keep up ({facts}), so do not trust these figures. "
+        f"Try --speed {verdict['suggested_speed']:g}, or --clock virtual."
+    )
+
+
+def _flow_row(flow: FlowSummary) -> tuple[object, ...]:
+    dsts = flow["dst"] if isinstance(flow["dst"], list) else [flow["dst"]]
+    src, *ends = ("random" if end is None else str(end) for end in (flow["src"], *dsts))
+    return (
+        *(flow["name"] or flow["id"], src, ",".join(ends), f"{flow['sent']:,}"),
+        share(flow["delivered"], flow["sent"]),
+        seconds(flow["delay_mean_s"]),
+        scaled(flow["goodput_bps"], "bit/s"),
+    )
+
+
+def format_failure(failure: Failure) -> str:
+    who = "the run failed" if failure["node"] is None else f"node {failure['node']} crashed"
+    text = f"error: {who} at {failure['time_s']:g}s: {failure['reason']}"
+    return f"{text}\n{failure['traceback'].rstrip()}" if failure["traceback"] else text

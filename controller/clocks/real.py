@@ -1,0 +1,127 @@
+"""Daemons and the medium run freely against the wall clock, and lateness is measured."""
+
+import time
+from collections import deque
+from collections.abc import Iterable
+
+from controller.clocks.base import Clock
+from controller.fidelity import Fidelity
+from controller.placement.hub import Daemon
+from controller.placement.processes import Processes
+from controller.results.shapes import Verdict
+from emulator import wire
+from emulator.medium import Medium
+from emulator.units import to_s
+from node_daemon.process.alarm import Alarm
+
+_SLICE_NS = 5_000_000  # of wall time in the medium, before the API gets its turn
+_LEAD_NS = 200_000  # for each daemon, to hear when time starts before it does
+_MAX_BACKLOG = 64  # datagrams that wait for a daemon, before its frames are shed
+_ROUND_S = 0.02
+_CHECKS_PER_ROUND = 10
+_CHECK_PERIOD_S = 0.5
+
+
+class RealClock(Clock):
+    def __init__(
+        self, medium: Medium, placement: Processes, end_ns: int, speed: float, fidelity: Fidelity
+    ) -> None:
+        super().__init__(medium, placement, end_ns, speed)
+        self._processes = placement
+        self._fidelity = fidelity
+        self._alarm: Alarm | None = None
+        self._behind = False
+        self._fastest = 0.0
+
+    async def run(self) -> None:
+        processes, hub = self._processes, self._processes.hub
+        self._alarm = Alarm(self._pump)
+        processes.on_outputs = self._take_outputs
+        processes.on_spawn = self._tell_pace
+        processes.on_change = hub.after_reading = self._pump
+        hub.accepting = lambda: not self._behind  # so that a backlog waits in the daemons
+        self._started = True
+        self._set_pace(self._medium.time_ns, _LEAD_NS * (processes.processes + 20))
+        try:
+            await self._check_daemons()
+        finally:
+            self._alarm.close()
+            self._alarm, self._behind, self._started = None, False, False
+
+    async def _check_daemons(self) -> None:
+        """Ask each in turn for its lag, a few at a time so that the asking causes none."""
+        hub = self._processes.hub
+        waiting: deque[Daemon] = deque()
+        credit = 0.0
+        while not self._over():
+            await self._rest(_ROUND_S)
+            credit += min(_CHECKS_PER_ROUND, len(hub.daemons) * _ROUND_S / _CHECK_PERIOD_S)
+            while credit >= 1 and hub.daemons:
+                credit -= 1
+                waiting = waiting or deque(hub.daemons.values())
+                daemon = waiting.popleft()
+                if daemon.ident in hub.daemons and not daemon.questions:
+                    self._processes.check_health(daemon)
+
+    def now_ns(self) -> int:
+        now_ns = min(self._pace.now_ns(), self._end_ns) if self._started else 0
+        return max(self._medium.time_ns, now_ns)
+
+    def failed(self) -> bool:
+        """A process lost to the outside world is a fault like any other. A bug is not."""
+        return any(crash.traceback for crash in self._medium.crashes)
+
+    def verdict(self) -> Verdict:
+        return self._fidelity.verdict(self._fastest or 1, to_s(self._medium.time_ns))
+
+    def _set_pace(self, time_ns: int, lead_ns: int = 0) -> None:
+        super()._set_pace(time_ns, lead_ns)
+        self._fastest = max(self._fastest, self._pace.speed)
+        for daemon in self._processes.hub.daemons.values():
+            self._tell_pace(daemon)
+
+    def _tell_pace(self, daemon: Daemon) -> None:
+        daemon.channel.send((wire.PACE, *self._pace, self._end_ns))
+
+    def _wake(self) -> None:
+        super()._wake()
+        if self._alarm:
+            self._alarm.set(0)
+
+    def _take_outputs(self, outputs: Iterable[wire.Output]) -> None:
+        now_ns = max(self._medium.time_ns, self._pace.now_ns())
+        for output in outputs:
+            self._fidelity.lags.add(now_ns - output[0] - self._medium.turnaround_ns)
+        self._medium.submit(outputs, now_ns)
+
+    def _pump(self) -> None:
+        """Bring the medium up to the wall clock, and send the nodes what came of it."""
+        if not self._alarm:
+            return
+        medium, inputs = self._medium, []
+        until_ns = min(self._pace.now_ns() + (not self.paused), self._end_ns)
+        slice_end_ns = time.monotonic_ns() + _SLICE_NS
+        while medium.time_ns < until_ns and time.monotonic_ns() < slice_end_ns:
+            inputs += medium.advance(until_ns)
+        self._behind = medium.time_ns < until_ns
+        for daemon, batch in self._processes.route(inputs).items():
+            if len(daemon.channel.backlog) > _MAX_BACKLOG:
+                batch = [item for item in batch if not self._shed(item)]
+            if batch:
+                daemon.channel.send((wire.INPUTS, batch))
+        if self._over():
+            self._changed.set()
+        elif self._behind:
+            self._alarm.set(0)
+        else:
+            self._alarm.set(self._pace.wall_at(min(medium.agenda.next_ns, self._end_ns)))
+
+    def _shed(self, item: wire.Input) -> bool:
+        """Drop a frame for a daemon that is too far behind, and book it as the host's loss."""
+        _, kind, nodes, args = item
+        if kind not in (wire.RECEIVE, wire.SENT, wire.FAILED):
+            return False
+        self._fidelity.host_drops += len(nodes)
+        if kind != wire.SENT:
+            self._medium.withdraw(nodes, args[2] if kind == wire.RECEIVE else args[1])
+        return True

@@ -1,0 +1,118 @@
+"""Carries a run through in an event loop of its own, with its API, signals and progress."""
+
+import asyncio
+import contextlib
+import gc
+import signal
+import threading
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from types import FrameType
+from typing import TYPE_CHECKING
+
+import uvloop
+
+from controller.results.shapes import Summary
+from controller.results.summary import summarise
+from controller.run import Run
+from node_daemon.runtime.host import Host
+
+if TYPE_CHECKING:
+    from controller.api.listener import Listener
+
+
+def launch(
+    run: Run,
+    listener: "Listener | None" = None,
+    *,
+    watch: Callable[[Run], Awaitable[None]] | None = None,
+    on_end: Callable[[Summary], None] = lambda summary: None,
+    keep_open: bool = False,
+) -> Summary:
+    async def main() -> Summary:
+        interrupted = asyncio.Event()
+        async with _serving(run, listener):
+            with _interruptible(run, interrupted):
+                watching = asyncio.ensure_future(watch(run)) if watch else None
+                with _settled_heap(run):
+                    summary = await run.execute()
+                if watching:
+                    await watching
+                on_end(summary)
+                if keep_open:
+                    await interrupted.wait()
+        return summary
+
+    with asyncio.Runner(loop_factory=uvloop.new_event_loop) as runner:
+        return runner.run(main())
+
+
+@contextlib.asynccontextmanager
+async def _serving(run: Run, listener: "Listener | None") -> AsyncIterator[None]:
+    if listener is None:
+        yield
+        return
+    from aiohttp import web  # a run without an API starts faster without it
+
+    from controller.api.app import build_app
+
+    app = build_app(run, listener.token, listener.on_loopback)
+    runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.5)
+    await runner.setup()
+    try:
+        await web.SockSite(runner, listener.sock).start()
+        yield
+    finally:
+        await runner.cleanup()
+
+
+@contextlib.contextmanager
+def _settled_heap(run: Run) -> Iterator[None]:
+    """On the real clock, a first import or a full garbage collection would show as lag."""
+    if run.options.clock != "real":
+        yield
+        return
+    summarise(run)
+    gc.collect()
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
+
+
+@contextlib.contextmanager
+def _interruptible(run: Run, interrupted: asyncio.Event) -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    loop = asyncio.get_running_loop()
+    unanswered = False
+
+    def interrupt() -> None:
+        nonlocal unanswered
+        unanswered = False
+        run.interrupt()
+        interrupted.set()
+
+    def on_signal(number: int, frame: FrameType | None) -> None:
+        nonlocal unanswered
+        if unanswered and _inside_protocol(frame):
+            raise KeyboardInterrupt  # the loop never saw the last one: a protocol is stuck
+        unanswered = True
+        loop.call_soon_threadsafe(interrupt)
+
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # as `nohup` leaves it
+        numbers.append(signal.SIGHUP)
+    before = {number: signal.signal(number, on_signal) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _inside_protocol(frame: FrameType | None) -> bool:
+    while frame and frame.f_code is not Host.run.__code__:
+        frame = frame.f_back
+    return frame is not None

@@ -1,0 +1,1 @@
+"""Where the nodes run: inside the controller, or in daemons reached over UDP."""

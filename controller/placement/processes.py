@@ -1,0 +1,182 @@
+"""Nodes in daemons: one each, or packed into a few."""
+
+import asyncio
+from collections.abc import Callable, Iterable
+from heapq import heapify, heappop, heappush
+from typing import Any
+
+from controller.fidelity import Fidelity
+from controller.placement.base import Census, Placement
+from controller.placement.hub import Daemon, Hub
+from emulator import wire
+from emulator.medium import Medium
+from emulator.units import NEVER
+
+_INSPECT_PATIENCE_S = 1.0
+
+
+class Processes(Placement):
+    def __init__(
+        self,
+        medium: Medium,
+        settings: tuple[Any, ...],
+        processes: int,
+        fidelity: Fidelity,
+        timeout_s: float,
+    ) -> None:
+        super().__init__()
+        self.processes = processes
+        self.hub = Hub(fidelity, timeout_s, self._on_message, self._on_lost, self._on_error)
+        self.on_outputs: Callable[[Iterable[wire.Output]], None] = medium.submit
+        self.on_spawn: Callable[[Daemon], None] = lambda daemon: None
+        self.on_change: Callable[[], None] = lambda: None
+        self._medium = medium
+        self._settings = settings
+        self._fidelity = fidelity
+        self._one_each = processes == len(medium.stations)
+        self._slots: list[Daemon | None] = [None] * processes  # a node's is its address, modulo
+        self._deadlines: list[tuple[int, int]] = []  # with the daemon; stale entries are skipped
+        self._granted = 0
+        self._all_done: asyncio.Future[None] | None = None
+
+    async def open(self) -> None:
+        await self.hub.open(self.processes, self._settings)
+
+    async def close(self) -> None:
+        await self.hub.close()
+        self._slots = [None] * self.processes
+
+    def pid(self, node: int) -> int | None:
+        daemon = self._slots[node % self.processes]
+        return daemon.pid if daemon and not self._medium.stations[node].down else None
+
+    def route(self, inputs: Iterable[wire.Input]) -> dict[Daemon, list[wire.Input]]:
+        """Sort inputs by daemon, and start and kill the processes that they call for."""
+        batches: dict[Daemon, list[wire.Input]] = {}
+        slots = self._slots
+        for time_ns, kind, nodes, args in inputs:
+            by_slot: dict[int, list[int]] = {}
+            for node in nodes:
+                by_slot.setdefault(node % self.processes, []).append(node)
+            for slot, members in by_slot.items():
+                daemon = slots[slot]
+                if daemon is None and kind == wire.START:
+                    daemon = slots[slot] = self.hub.spawn(slot)
+                    self.on_spawn(daemon)
+                if daemon and kind == wire.KILL and self._one_each:
+                    slots[slot] = None
+                    batches.pop(daemon, None)
+                    self.hub.kill(daemon)
+                elif daemon:
+                    batches.setdefault(daemon, []).append((time_ns, kind, members, args))
+        return batches
+
+    async def step(self, limit_ns: int) -> None:
+        medium = self._medium
+        inputs = medium.advance(min(limit_ns, self._first_deadline_ns() + medium.turnaround_ns))
+        batches = self.route(inputs)
+        while self._first_deadline_ns() < medium.time_ns:
+            batches.setdefault(self.hub.daemons[heappop(self._deadlines)[1]], [])
+        if not batches or self.trouble:
+            await asyncio.sleep(0)
+            return
+        self._granted = len(batches)
+        self._all_done = asyncio.get_running_loop().create_future()
+        for daemon, batch in batches.items():
+            daemon.granted = True
+            daemon.channel.send((wire.GRANT, batch, medium.time_ns))
+        await self._all_done
+
+    def abandon_step(self) -> None:
+        if self._all_done and not self._all_done.done():
+            self._all_done.set_result(None)
+
+    def _first_deadline_ns(self) -> int:
+        deadlines = self._deadlines
+        while deadlines:
+            deadline_ns, ident = deadlines[0]
+            if (daemon := self.hub.daemons.get(ident)) and daemon.deadline_ns == deadline_ns:
+                return deadline_ns
+            heappop(deadlines)
+        return NEVER
+
+    def _on_message(self, daemon: Daemon, message: Any) -> None:
+        if message[0] == wire.OUTPUTS:
+            self.on_outputs(message[1])
+            return
+        _, outputs, deadline_ns = message
+        self._medium.submit(outputs)
+        if deadline_ns != daemon.deadline_ns:
+            daemon.deadline_ns = deadline_ns
+            heappush(self._deadlines, (deadline_ns, daemon.ident))
+            if len(self._deadlines) > 8 * self.processes:
+                self._deadlines = [(d.deadline_ns, d.ident) for d in self.hub.daemons.values()]
+                heapify(self._deadlines)
+        self._grant_ended(daemon)
+
+    def _grant_ended(self, daemon: Daemon) -> None:
+        daemon.granted = False
+        self._granted -= 1
+        if not self._granted:
+            self.abandon_step()
+
+    def _on_lost(self, daemon: Daemon, why: str) -> None:
+        medium = self._medium
+        self._slots[daemon.slot] = None
+        medium.agenda.now_ns = medium.time_ns
+        for node in range(daemon.slot, len(medium.stations), self.processes):
+            medium.crash(node, why)
+        if daemon.granted:
+            self._grant_ended(daemon)
+        self.on_change()
+
+    def _on_error(self, trouble: str) -> None:
+        self.trouble = self.trouble or trouble
+        for daemon in list(self.hub.daemons.values()):
+            self.hub.kill(daemon)
+        self._slots = [None] * self.processes
+        self.abandon_step()
+        self.on_change()
+
+    async def _ask(
+        self, questions: dict[Daemon, tuple[Any, ...]], patience_s: float
+    ) -> dict[Daemon, Any]:
+        """The answers that come in time."""
+        asked = {daemon: self.hub.ask(daemon, *question) for daemon, question in questions.items()}
+        if asked:
+            await asyncio.wait(asked.values(), timeout=patience_s)
+        return {d: a.result() for d, a in asked.items() if a.done() and a.result() is not None}
+
+    async def inspect(self, nodes: list[int], tables: bool) -> dict[int, Any]:
+        members: dict[Daemon, list[int]] = {}
+        for node in nodes:
+            if daemon := self._slots[node % self.processes]:
+                members.setdefault(daemon, []).append(node)
+        now_ns = self._medium.time_ns
+        questions = {d: ("inspect", own, now_ns, tables) for d, own in members.items()}
+        answers = await self._ask(questions, _INSPECT_PATIENCE_S)
+        return {node: shown for answer in answers.values() for node, shown in answer.items()}
+
+    def check_health(self, daemon: Daemon) -> asyncio.Future[Any]:
+        """Collect what a daemon has measured of the host since it was last asked."""
+
+        def note(answer: asyncio.Future[Any]) -> None:
+            if answer.result():
+                lags, longest_step_ns, strays = answer.result()
+                fidelity = self._fidelity
+                fidelity.lags.counts.update(lags)
+                fidelity.longest_step_ns = max(fidelity.longest_step_ns, longest_step_ns)
+                fidelity.strays += strays
+
+        answer = self.hub.ask(daemon, "health")
+        answer.add_done_callback(note)
+        return answer
+
+    async def census(self, patience_s: float) -> Census:
+        answers = await self._ask(dict.fromkeys(self.hub.daemons.values(), ("census",)), patience_s)
+        for daemon in [d for d in self.hub.daemons.values() if d not in answers]:
+            self.hub.lose(daemon, f"its process (pid {daemon.pid}) did not answer at the end")
+        if checks := [self.check_health(daemon) for daemon in self.hub.daemons.values()]:
+            await asyncio.wait(checks, timeout=patience_s)
+        held = [copy for answer in answers.values() for copy in answer[0]]
+        return held, [entry for answer in answers.values() for entry in answer[1]]

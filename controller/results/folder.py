@@ -1,0 +1,100 @@
+"""A run's folder: claimed before the run, and complete in itself afterwards."""
+
+import io
+import json
+import os
+import time
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+
+from controller.loading import Experiment
+from controller.results.recorder import TABLES
+from controller.results.shapes import Summary
+from emulator.errors import InputError
+from emulator.scenario.events import Event
+
+_OURS = ("scenario.yaml", "summary.json", "inputs", *TABLES)
+
+
+class RunFolder:
+    def __init__(self, out: Path | None, experiment: Experiment, clock: str) -> None:
+        """Make the folder, and save the resolved scenario with copies of the files it names."""
+        document, inputs = _resolve(experiment, clock)
+        try:
+            self.path = _claim(out) if out else _fresh(Path("runs"), experiment.name)
+            # `events` comes last, so that injecting one only ever appends a line.
+            events = document.pop("events")
+            with (self.path / "scenario.yaml").open("x", encoding="utf-8") as file:
+                file.write(_yaml(document) + "events:\n" + "".join(map(_event_line, events)))
+            for name, content in inputs.items():
+                (self.path / "inputs").mkdir(exist_ok=True)
+                (self.path / "inputs" / name).write_bytes(content)
+        except OSError as error:
+            where = error.filename or out
+            raise InputError(f"cannot write {where}: {error.strerror}; change --out") from None
+
+    def append_event(self, event: Event) -> None:
+        with (self.path / "scenario.yaml").open("a", encoding="utf-8") as file:
+            file.write(_event_line(event.document()))
+
+    def write_summary(self, summary: Summary) -> None:
+        """All or nothing: a folder with a summary holds a run that has ended."""
+        draft = self.path / "summary.json.part"
+        draft.write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
+        draft.replace(self.path / "summary.json")
+
+
+def _claim(out: Path) -> Path:
+    if taken := [name for name in _OURS if os.path.lexists(out / name)]:
+        raise InputError(f"{out} already holds {taken[0]}; choose another --out, or remove it")
+    out.mkdir(parents=True, exist_ok=True)
+    return out
+
+
+def _fresh(parent: Path, name: str) -> Path:
+    parent.mkdir(exist_ok=True)
+    stem = f"{name}-{time.strftime('%Y%m%d-%H%M%S')}"
+    for attempt in count(1):
+        path = parent / (stem if attempt == 1 else f"{stem}-{attempt}")
+        try:
+            path.mkdir()
+        except FileExistsError:
+            continue
+        break
+    return path
+
+
+def _resolve(experiment: Experiment, clock: str) -> tuple[dict[str, Any], dict[str, bytes]]:
+    """The scenario with every default filled in, and the files for `inputs/`."""
+    protocol = experiment.protocol
+    inputs = dict(protocol.sources)
+    document = experiment.world.scenario.document() | {"clock": clock}
+    name = f"inputs/{protocol.label}" if protocol.sources else protocol.name
+    params = protocol.params.model_dump(mode="json", by_alias=True)
+    document["protocol"] = {"name": name, **params}
+    for (*keys, last), file in experiment.files.items():
+        name = Path(file.name).name
+        while inputs.setdefault(name, file.raw) != file.raw:
+            name = f"{len(inputs)}-{name}"
+        holder: Any = document
+        for key in keys:
+            holder = holder[key]
+        holder[last] = f"inputs/{name}"
+    return document, inputs
+
+
+def _yaml(data: Any, flow_style: bool | None = None) -> str:
+    yaml = YAML(typ="safe", pure=True)
+    yaml.default_flow_style = flow_style
+    yaml.representer.sort_base_mapping_type_on_output = False
+    yaml.width = 2**20
+    text = io.StringIO()
+    yaml.dump(data, text)
+    return text.getvalue()
+
+
+def _event_line(event: dict[str, Any]) -> str:
+    return "- " + _yaml({"at": event["at"], "action": event["action"], **event}, flow_style=True)

@@ -1,0 +1,85 @@
+"""Writes a run's tables as it goes."""
+
+from dataclasses import astuple
+from pathlib import Path
+
+from controller.ledger import Fate
+from controller.results.tables import Table
+from controller.results.tally import Tally, Totals
+from emulator.agenda import SAMPLE
+from emulator.medium import Medium
+from emulator.units import to_ns, to_s
+from emulator.world import World
+
+TABLES = ("packets.csv", "timeseries.csv", "nodes.csv")
+
+_PACKETS = "packet flow src dst size_bytes sent_s ended_s outcome reason hops delay_s"
+_FRAMES = "data_frames control_frames control_bytes"
+_SERIES = f"time_s sent delivered dropped goodput_bps delay_mean_s {_FRAMES} nodes_up"
+_COUNTERS = f"{_FRAMES} frames_sent bytes_sent frames_received"
+
+
+class Recorder:
+    def __init__(self, folder: Path, world: World, medium: Medium, tally: Tally) -> None:
+        self._folder = folder
+        self._names = world.names
+        self._medium = medium
+        self._tally = tally
+        self._interval_ns = to_ns(world.scenario.sample_interval)
+        self._packets = Table(folder / "packets.csv", _PACKETS.split())
+        self._series = Table(folder / "timeseries.csv", _SERIES.split())
+        self._sampled_ns = 0
+        self._before = self._counts()
+        medium.agenda.at(self._interval_ns, self._tick, rank=SAMPLE)
+
+    def record(self, fate: Fate) -> None:
+        names = self._names
+        self._packets.add(
+            *(fate.packet, fate.flow, names[fate.src], names[fate.dst], fate.size),
+            to_s(fate.sent_ns),
+            None if fate.outcome == "in_flight" else to_s(fate.ended_ns),
+            *(fate.outcome, fate.reason, fate.hops),
+            to_s(fate.ended_ns - fate.sent_ns) if fate.outcome == "delivered" else None,
+        )
+
+    def _counts(self) -> list[int]:
+        stations = self._medium.stations
+        frames = [sum(getattr(station, key) for station in stations) for key in _FRAMES.split()]
+        return [*frames, *astuple(self._tally.total)]
+
+    def _tick(self) -> None:
+        agenda = self._medium.agenda
+        self._sample(agenda.now_ns)
+        agenda.at(agenda.now_ns + self._interval_ns, self._tick, rank=SAMPLE)
+
+    def _sample(self, time_ns: int) -> None:
+        """One row, for the interval that ends at this time."""
+        counts = self._counts()
+        change = [now - before for now, before in zip(counts, self._before, strict=True)]
+        frames, totals = change[:3], Totals(*change[3:])
+        self._series.add(
+            *(to_s(time_ns), totals.sent, totals.delivered, totals.dropped),
+            *(totals.goodput_bps(time_ns - self._sampled_ns), totals.delay_mean_s, *frames),
+            sum(not station.down for station in self._medium.stations),
+        )
+        self._before, self._sampled_ns = counts, time_ns
+
+    def finish(self, time_ns: int) -> None:
+        try:
+            if time_ns > self._sampled_ns:
+                self._sample(time_ns)
+            self._write_nodes(time_ns)
+        finally:
+            self._packets.close()
+            self._series.close()
+
+    def _write_nodes(self, time_ns: int) -> None:
+        counters = _COUNTERS.split()
+        table = Table(
+            self._folder / "nodes.csv", ["node", "state", "x", "y", "restarts", *counters]
+        )
+        for node, station in enumerate(self._medium.stations):
+            position = self._medium.network.position(node, time_ns) or (None, None)
+            counts = [getattr(station, key) for key in counters]
+            table.add(self._names[node], station.state, *position, max(0, station.life), *counts)
+        table.close()

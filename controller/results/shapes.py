@@ -1,0 +1,73 @@
+"""The shape of `summary.json`. The HTTP API serves the same, and describes it from here."""
+
+from typing import Literal
+
+from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
+
+from emulator.names import NodeId
+
+SUMMARY_FORMAT = 1
+
+Outcome = Literal["running", "complete", "interrupted", "failed"]
+
+
+class Verdict(TypedDict):
+    ok: bool
+    lag_p99_s: float
+    host_drops: int
+    suggested_speed: float | None
+
+
+class FlowSummary(TypedDict):
+    id: int
+    name: str | None
+    src: NodeId | None
+    dst: NodeId | list[NodeId | None] | None
+    start_s: float
+    stop_s: float
+    sent: int
+    delivered: int
+    goodput_bps: float
+    delay_mean_s: float | None
+
+
+class Failure(TypedDict):
+    node: NodeId | None
+    time_s: float
+    reason: str
+    traceback: str | None
+
+
+class Summary(TypedDict):
+    format: int
+    status: Outcome
+    version: str
+    scenario: str
+    protocol: str
+    seed: int
+    clock: str
+    speed: float | None
+    nodes: int
+    processes: int
+    duration_s: float
+    time_s: float
+    wall_s: float
+    digest: str
+    sent: int
+    delivered: int
+    in_flight: int
+    drops: dict[str, int]
+    delivery_ratio: float | None
+    goodput_bps: float
+    delay_mean_s: float | None
+    delay_p50_s: float | None
+    delay_p99_s: float | None
+    hops_mean: float | None
+    data_frames: int
+    control_frames: int
+    control_bytes: int
+    flows: list[FlowSummary]
+    fidelity: Verdict
+    stray_datagrams: int
+    failures: list[Failure]
+    warnings: list[str]

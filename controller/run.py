@@ -1,0 +1,215 @@
+"""One run of an experiment, from its first process to its summary."""
+
+import asyncio
+import time
+import traceback
+from typing import Any, Literal
+
+from controller.clocks.base import Clock
+from controller.clocks.real import RealClock
+from controller.clocks.virtual import VirtualClock
+from controller.fidelity import Fidelity
+from controller.ledger import Fate, Ledger
+from controller.loading import Experiment
+from controller.options import Options
+from controller.placement.base import Placement
+from controller.placement.in_process import InProcess
+from controller.placement.processes import Processes
+from controller.results.folder import RunFolder
+from controller.results.recorder import Recorder
+from controller.results.shapes import Failure, Outcome, Summary
+from controller.results.summary import summarise
+from controller.results.tally import Tally
+from emulator import wire
+from emulator.errors import bad_key
+from emulator.medium import Medium
+from emulator.scenario.events import Event
+from emulator.script import Step
+from emulator.units import to_ns, to_s
+from node_daemon.runtime.setup import Setup
+
+State = Literal["starting", "running", "paused", "done"]
+
+_HURRIED_S = 3.0  # how long an interrupted or failed run waits for its daemons
+
+
+class RunEnded(Exception):
+    """The run is over, so it can no longer be changed."""
+
+
+class Run:
+    def __init__(self, experiment: Experiment, options: Options) -> None:
+        """Claims the run's folder. Starts no process."""
+        self.experiment = experiment
+        self.options = options
+        world = experiment.world
+        self.outcome: Outcome = "running"
+        self.tally = Tally()
+        self.ledger = Ledger(self.tally.count_sent, self._on_fate)
+        self.fidelity = Fidelity(world.scenario)
+        self.medium = Medium(world, self.ledger, experiment.protocol.wants)
+        self.placement = self._place()
+        self.clock = self._choose_clock()
+        self.folder: RunFolder | None = None
+        self._recorder: Recorder | None = None
+        if options.keep_folder:
+            self.folder = RunFolder(options.out, experiment, options.clock)
+            self._recorder = Recorder(self.folder.path, world, self.medium, self.tally)
+        self._phase: Literal["starting", "running", "ending", "done"] = "starting"
+        self._errors: list[Failure] = []
+        self.done = asyncio.Event()
+        self._began_s = time.monotonic()
+        self._ended_s: float | None = None
+
+    def _place(self) -> Placement:
+        scenario, protocol = self.experiment.world.scenario, self.experiment.protocol
+        topology = self.medium.network.graph(0) if "topology" in protocol.cls.needs else {}
+        settings = (protocol.values, scenario.seed, topology)
+        if self.options.workers == 0:
+            # Through msgpack all the same, so that parameters have the types a daemon's have.
+            return InProcess(self.medium, Setup.of(protocol.cls, *wire.unpack(wire.pack(settings))))
+        nodes = len(self.medium.stations)
+        processes = min(self.options.workers or nodes, nodes)
+        timeout_s = scenario.daemon_timeout
+        return Processes(
+            self.medium, (protocol.name, *settings), processes, self.fidelity, timeout_s
+        )
+
+    def _choose_clock(self) -> Clock:
+        end_ns, speed = self.experiment.world.duration_ns, self.options.speed
+        if self.options.clock == "virtual":
+            return VirtualClock(self.medium, self.placement, end_ns, speed)
+        assert isinstance(self.placement, Processes)
+        return RealClock(self.medium, self.placement, end_ns, speed or 1.0, self.fidelity)
+
+    def _on_fate(self, fate: Fate) -> None:
+        self.tally.count_fate(fate)
+        if self._recorder:
+            try:
+                self._recorder.record(fate)
+            except OSError as error:
+                self._recorder = None
+                self.fail(error)
+
+    @property
+    def state(self) -> State:
+        if self._phase in ("starting", "done"):
+            return self._phase
+        return "paused" if self.clock.paused else "running"
+
+    @property
+    def time_ns(self) -> int:
+        return self.clock.now_ns()
+
+    @property
+    def wall_s(self) -> float:
+        return round((self._ended_s or time.monotonic()) - self._began_s, 3)
+
+    def failures(self) -> list[Failure]:
+        names = self.experiment.world.names
+        return self._errors + [
+            {"node": names[node], "time_s": to_s(time_ns), "reason": reason, "traceback": trace}
+            for node, time_ns, reason, trace in self.medium.crashes
+        ]
+
+    def require_live(self) -> None:
+        if self._phase in ("ending", "done"):
+            raise RunEnded
+
+    def inject(self, event: Event) -> Step:
+        """Add an event, for now unless it says when. The saved scenario then replays it."""
+        self.require_live()
+        now_ns = self.time_ns
+        if event.at is not None and to_ns(event.at) < now_ns:
+            raise bad_key(("at",), f"it is already {to_s(now_ns):g}s; leave `at` out to act now")
+        step = self.medium.inject(
+            event.model_copy(update={"at": to_s(now_ns)}) if event.at is None else event
+        )
+        if self.folder:
+            self.folder.append_event(step.event)
+        self.clock.reach(step.at_ns if step.at_ns == now_ns else now_ns - 1)
+        return step
+
+    def interrupt(self) -> None:
+        if self._phase in ("starting", "running"):
+            self.clock.stop()
+
+    def fail(self, error: BaseException | str) -> None:
+        """End the run for a reason that is no node's."""
+        trace = None
+        if isinstance(error, BaseException) and not isinstance(error, OSError):
+            trace = "".join(traceback.format_exception(error))
+        time_s = to_s(self.medium.time_ns)
+        self._errors.append(
+            {"node": None, "time_s": time_s, "reason": str(error), "traceback": trace}
+        )
+        self.clock.stop()
+
+    async def execute(self) -> Summary:
+        """Run to the end. However that comes, the results are written and no process is left."""
+        loop = asyncio.get_running_loop()
+        loop.set_exception_handler(self._on_callback_error)
+        try:
+            try:
+                await self.placement.open()
+                await self.clock.start_nodes()
+                self._phase = "running"
+                await self.clock.run()
+            except KeyboardInterrupt:  # a second Ctrl-C, out of a protocol that never returns
+                self.clock.stop()
+            except Exception as error:
+                self.fail(error)
+            self._phase = "ending"
+            await self._settle()
+        finally:
+            await self.placement.close()
+        summary = self._conclude()
+        self.done.set()
+        return summary
+
+    def _on_callback_error(self, loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+        """The medium runs in the loop's callbacks, where an exception would only be logged."""
+        if "handle" in context or "callback" in context["message"]:
+            self.fail(context.get("exception") or context["message"])
+        else:
+            loop.default_exception_handler(context)
+
+    async def _settle(self) -> None:
+        """Find every packet that is still somewhere."""
+        patience_s = self.experiment.world.scenario.daemon_timeout
+        if self.clock.stopping or self.clock.failed():
+            patience_s = min(patience_s, _HURRIED_S)
+        held, abandoned = await self.placement.census(patience_s)
+        medium = self.medium
+        medium.finish()
+        if self.placement.trouble:
+            self.fail(self.placement.trouble)
+            for node in range(len(medium.stations)):
+                self.ledger.release_all(node, "node_crashed", medium.time_ns)
+        for node, copy in abandoned:
+            if not medium.stations[node].down:
+                self.ledger.release(node, copy, None, medium.time_ns)
+        self.ledger.settle([*held, *medium.copies()], medium.time_ns)
+
+    def _conclude(self) -> Summary:
+        if self._recorder:
+            try:
+                self._recorder.finish(self.medium.time_ns)
+            except OSError as error:
+                self.fail(error)
+        self._phase, self._ended_s = "done", time.monotonic()
+        self.outcome = self._judge()
+        if self.folder:
+            try:
+                self.folder.write_summary(summarise(self))
+            except OSError as error:
+                self.fail(error)
+                self.outcome = "failed"
+        return summarise(self)
+
+    def _judge(self) -> Outcome:
+        if self._errors or any(crash.traceback for crash in self.medium.crashes):
+            return "failed"
+        if self.clock.stopping:
+            return "interrupted"
+        return "failed" if self.clock.failed() else "complete"

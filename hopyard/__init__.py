@@ -1,0 +1,57 @@
+"""Hopyard's public Python surface. Every other package and name is internal."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from emulator.errors import InputError
+from node_daemon.api import (
+    BROADCAST,
+    BitsPerSecond,
+    Bytes,
+    Flow,
+    Fraction,
+    Frame,
+    Metres,
+    Packet,
+    Parameters,
+    PerSecond,
+    Protocol,
+    Route,
+    Seconds,
+    Timer,
+    param,
+)
+
+if TYPE_CHECKING:
+    from controller.scripting import Scenario, load, run
+
+__all__ = [
+    "BROADCAST",
+    "BitsPerSecond",
+    "Bytes",
+    "Flow",
+    "Fraction",
+    "Frame",
+    "InputError",
+    "Metres",
+    "Packet",
+    "Parameters",
+    "PerSecond",
+    "Protocol",
+    "Route",
+    "Scenario",
+    "Seconds",
+    "Timer",
+    "load",
+    "param",
+    "run",
+]
+
+# Loaded on first use: a user's protocol imports this package in every daemon.
+_LAZY = dict.fromkeys(("Scenario", "load", "run"), "controller.scripting")
+
+
+def __getattr__(name: str) -> object:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'hopyard' has no attribute '{name}'")
+    return getattr(import_module(_LAZY[name]), name)
