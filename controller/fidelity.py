@@ -15,7 +15,7 @@ class Fidelity:
         self.lags = Lags()
         self.host_drops = 0  # datagrams lost by the host, and frames shed because it was behind
         self.strays = 0
-        self.longest_step_ns = 0
+        self.steps = Lags()  # how long the protocols' callbacks take
         self._bound_s = scenario.max_lag
 
     def verdict(self, speed: float, time_s: float) -> Verdict:
@@ -30,7 +30,7 @@ class Fidelity:
 
     def _slower(self, lag_s: float, speed: float, time_s: float) -> float:
         """Lag in scenario time is lag on the wall times the speed. Aim for half the bound."""
-        step_s = self.longest_step_ns / NS_PER_S / speed
+        step_s = self.steps.percentile_ns(0.99) / NS_PER_S / speed
         wall_lag_s = min(lag_s / speed, max(_BURST_S, 2 * step_s))
         # With a backlog, the share of its work that the host got through is a second limit.
         done = max(0.01, 1 - lag_s / max(time_s, 1e-9))

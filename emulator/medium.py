@@ -64,9 +64,9 @@ class Medium:
         self.agenda.run(until_ns)
         return self._outbox.take()
 
-    def submit(self, outputs: Iterable[wire.Output], not_before_ns: int = 0) -> None:
+    def submit(self, outputs: Iterable[wire.Output]) -> None:
         for output in outputs:
-            due_ns = max(output[0] + self.turnaround_ns, not_before_ns)
+            due_ns = max(output[0] + self.turnaround_ns, self.agenda.horizon_ns)
             self.agenda.from_outside(due_ns, OUTPUT, output[1], self._take, *output)
 
     def inject(self, event: Event) -> Step:
@@ -120,3 +120,4 @@ class Medium:
                 books.hold(node, record[1])
             elif kind == wire.CRASHED:
                 self.crash(node, f"its protocol raised {record[1]}", record[2])
+                return  # the crash has released all that the node held

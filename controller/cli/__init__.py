@@ -112,7 +112,7 @@ def check(
 
 @app.command("list")
 def list_all() -> None:
-    """List the protocols with their parameters, and the bundled scenarios."""
+    """List protocols, their parameters, and bundled scenarios."""
     from controller.cli.catalogue import print_catalogue
 
     print_catalogue()

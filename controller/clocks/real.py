@@ -89,10 +89,11 @@ class RealClock(Clock):
             self._alarm.set(0)
 
     def _take_outputs(self, outputs: Iterable[wire.Output]) -> None:
-        now_ns = max(self._medium.time_ns, self._pace.now_ns())
+        """An output counts from when its node made it, unless the medium is already past that."""
+        now_ns = self._pace.now_ns()
         for output in outputs:
             self._fidelity.lags.add(now_ns - output[0] - self._medium.turnaround_ns)
-        self._medium.submit(outputs, now_ns)
+        self._medium.submit(outputs)
 
     def _pump(self) -> None:
         """Bring the medium up to the wall clock, and send the nodes what came of it."""

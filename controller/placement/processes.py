@@ -162,10 +162,10 @@ class Processes(Placement):
 
         def note(answer: asyncio.Future[Any]) -> None:
             if answer.result():
-                lags, longest_step_ns, strays = answer.result()
+                lags, steps, strays = answer.result()
                 fidelity = self._fidelity
                 fidelity.lags.counts.update(lags)
-                fidelity.longest_step_ns = max(fidelity.longest_step_ns, longest_step_ns)
+                fidelity.steps.counts.update(steps)
                 fidelity.strays += strays
 
         answer = self.hub.ask(daemon, "health")

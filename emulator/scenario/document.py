@@ -10,7 +10,7 @@ from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 from emulator.errors import FileError, InputError, KeyPath, at_key
 
 MAX_DEPTH = 30
-MAX_VALUES = 1_000_000  # with every alias expanded
+MAX_ALIASED_VALUES = 100_000  # that aliases may add to those written out
 
 
 class Document:
@@ -110,7 +110,8 @@ class _Reader:
         self.lines: dict[KeyPath, int] = {}
         self._name = name
         self._yaml = YAML(typ="safe", pure=True)
-        self._values = 0
+        self._visited: set[int] = set()
+        self._aliased = 0
 
     def read(self, text: str) -> Any:
         if text.lstrip().startswith("{"):
@@ -139,11 +140,12 @@ class _Reader:
         return FileError(self._name, node.start_mark.line + 1, message)
 
     def _value(self, node: Node, path: KeyPath, depth: int = 0) -> Any:
-        self._values += 1
+        self._aliased += id(node) in self._visited
+        self._visited.add(id(node))
         if depth > MAX_DEPTH:
             raise self._error(node, f"nested deeper than {MAX_DEPTH} levels")
-        if self._values > MAX_VALUES:
-            raise self._error(node, f"more than {MAX_VALUES} values; check the aliases")
+        if self._aliased > MAX_ALIASED_VALUES:
+            raise self._error(node, f"aliases repeat more than {MAX_ALIASED_VALUES} values")
         if not str(node.tag).startswith("tag:yaml.org,2002:") or "python" in str(node.tag):
             raise self._error(node, f"the tag {node.tag} is not allowed; remove it")
         if isinstance(node, MappingNode):

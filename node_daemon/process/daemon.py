@@ -31,7 +31,7 @@ class Daemon:
         self._now_ns = 0
         self._end_ns = 0
         self._lags = Lags()
-        self._longest_step_ns = 0
+        self._steps = Lags()
         self._strays = 0
         asyncio.get_running_loop().add_reader(sock.fileno(), self._read)
 
@@ -65,7 +65,7 @@ class Daemon:
             self._pace = None
             self._flush()
             return self._host.census()
-        health = self._lags.take(), self._longest_step_ns, self._strays
+        health = self._lags.take(), self._steps.take(), self._strays
         self._strays = 0
         return health
 
@@ -78,7 +78,7 @@ class Daemon:
 
     def _time_step(self) -> None:
         assert self._pace
-        self._longest_step_ns = max(self._longest_step_ns, self._pace.now_ns() - self._now_ns)
+        self._steps.add(self._pace.now_ns() - self._now_ns)
 
     def _take_inputs(self, inputs: Iterable[wire.Input]) -> None:
         for due_ns, kind, addresses, args in inputs:

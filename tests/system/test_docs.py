@@ -1,0 +1,40 @@
+"""The manual's examples, run as they stand."""
+
+import json
+import re
+import shlex
+from pathlib import Path
+
+import hopyard
+from tests.support.live import hopyard as command
+
+ROOT = Path(__file__).parents[2]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+def test_the_example_protocol_runs_and_gets_round_a_dead_relay(tmp_path):
+    (tmp_path / "gradient.py").write_text(blocks("docs/writing-a-protocol.md", "python")[0])
+    _, *args = shlex.split(blocks("docs/writing-a-protocol.md", "sh")[0])
+    summary = json.loads(command(*args, "--json", "--api", "off", cwd=tmp_path).stdout)
+    assert summary["delivery_ratio"] > 0.97
+
+
+def test_the_example_scenarios_are_valid(tmp_path):
+    for page, nodes in (("README.md", 25), ("docs/scenarios.md", 50)):
+        (tmp_path / "s.yaml").write_text(blocks(page, "yaml")[0])
+        assert len(hopyard.load(tmp_path / "s.yaml").nodes) == nodes
+
+
+def test_the_python_example_runs(capsys):
+    exec(blocks("docs/running.md", "python")[0], {})
+    assert capsys.readouterr().out.startswith("25 120.0 0.9")
+
+
+def test_every_public_name_exists_and_is_in_the_manual():
+    manual = "".join(page.read_text() for page in ROOT.glob("docs/*.md"))
+    for name in hopyard.__all__:
+        assert getattr(hopyard, name) is not None
+        assert re.search(rf"\b{name}\b", manual), name
