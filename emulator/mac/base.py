@@ -11,6 +11,8 @@ from emulator.station import Frame
 class Mac(ABC):
     """Access to the channel, for every radio of the network."""
 
+    reports_failures = True  # a sender learns that its unicast did not arrive
+
     def __init__(self, air: Air) -> None:
         self.air = air
         self.agenda = air.agenda

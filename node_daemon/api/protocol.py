@@ -112,6 +112,10 @@ class Protocol:
     def is_asleep(self) -> bool:
         return self._hopyard_node.asleep
 
+    def has_link_feedback(self) -> bool:
+        """Whether this MAC reports failed unicasts. If not, `on_send_failed` is never called."""
+        return self._hopyard_node.setup.link_feedback
+
     def position(self) -> tuple[float, float]:
         """Where this node is now, in metres. Needs "position"."""
         since_ns, x, y, vx, vy = self._hopyard_node.reading("position")

@@ -46,8 +46,8 @@ class Template:
     def serve(self) -> None:
         commands = self._commands()
         try:
-            for name, params, seed, topology, secret, host in commands:
-                setup = Setup.of(load_protocol(name), params, seed, topology)
+            for name, *settings, secret, host in commands:
+                setup = Setup.of(load_protocol(name), *settings)
                 gc.collect()
                 gc.freeze()
                 for verb, ident, *rest in commands:

@@ -25,7 +25,7 @@ class Node:
         self.records: list[tuple[Any, ...]] = []
         self.custody = Custody(self.records)
         self.protocol = setup.protocol.__new__(setup.protocol)
-        self._setup = setup
+        self.setup = setup
         self._timers = timers
         self._readings: dict[str, Any] = {"topology": setup.topology}
         self._sources: dict[int, Timer] = {}
@@ -39,8 +39,8 @@ class Node:
         protocol = self.protocol
         protocol._hopyard_node = self
         protocol.address = self.address
-        protocol.params = self._setup.params
-        protocol.rng = stream(self._setup.seed, "protocol", self.address, self.life)
+        protocol.params = self.setup.params
+        protocol.rng = stream(self.setup.seed, "protocol", self.address, self.life)
         type(protocol).__init__(protocol)
         protocol.on_start()
         if asleep:
@@ -98,7 +98,7 @@ class Node:
         self, flow: int, dsts: tuple[int, ...], arrivals: str, rate: float, size: int, *span_ns: int
     ) -> None:
         start_ns, from_ns, stop_ns = span_ns
-        rng = stream(self._setup.seed, "traffic", flow, self.life)
+        rng = stream(self.setup.seed, "traffic", flow, self.life)
         times = arrival_times(arrivals, rate, start_ns, from_ns, stop_ns, rng)
         self._plan_packet(flow, dsts, size, times)
 
@@ -173,6 +173,6 @@ class Node:
         return self.now_ns + (to_ns(delay) or int(delay > 0))
 
     def reading(self, need: str) -> Any:
-        if need not in self._setup.protocol.needs:
+        if need not in self.setup.protocol.needs:
             raise ValueError(f'this protocol must declare it first: needs = {{"{need}"}}')
         return self._readings[need]

@@ -14,6 +14,7 @@ class Setup:
     params: Parameters
     seed: int
     topology: Mapping[int, Mapping[int, float]]  # empty, unless the protocol needs it
+    link_feedback: bool
 
     @classmethod
     def of(
@@ -22,7 +23,10 @@ class Setup:
         params: dict[str, Any],
         seed: int,
         topology: dict[int, dict[int, float]],
+        link_feedback: bool,
     ) -> "Setup":
         # Read-only, since nodes in one process share it.
         graph = {node: MappingProxyType(links) for node, links in topology.items()}
-        return cls(protocol, protocol.Params(**params), seed, MappingProxyType(graph))
+        return cls(
+            protocol, protocol.Params(**params), seed, MappingProxyType(graph), link_feedback
+        )
