@@ -63,7 +63,8 @@ class Run:
 
     def _place(self) -> Placement:
         scenario, protocol = self.experiment.world.scenario, self.experiment.protocol
-        topology = self.medium.network.graph(0) if "topology" in protocol.cls.needs else {}
+        needs_graph = "topology" in protocol.cls.needs
+        topology = self.medium.network.graph(0, with_faults=False) if needs_graph else {}
         settings = (protocol.values, scenario.seed, topology, self.medium.mac.reports_failures)
         if self.options.workers == 0:
             # Through msgpack all the same, so that parameters have the types a daemon's have.

@@ -1,11 +1,15 @@
 """What every MAC needs: losing frames, carrying them to nodes, and the record of both."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator
 from hashlib import sha256
 
 from emulator import wire
 from emulator.agenda import Agenda
+from emulator.energy import Meter
+from emulator.link_states import GilbertElliott
 from emulator.network import Network
+from emulator.propagation import PROPAGATIONS, Coverage
 from emulator.station import Books, Frame, Outbox, Station, Wants
 from emulator.streams import NodeStreams
 from emulator.units import NS_PER_S
@@ -21,6 +25,11 @@ class Air:
         self.seed = world.scenario.seed
         self.network = Network(world)
         self.stations = [Station() for _ in world.names]
+        self.meter: Meter | None = None
+        self.counts: Counter[str] = Counter()  # what the MAC has to report of itself
+        radio = self.radio
+        self._propagation = PROPAGATIONS[radio.propagation.kind](self.network, radio, self.seed)
+        self._bursts = GilbertElliott(radio.bursts, self.seed) if radio.bursts else None
         self._outbox = outbox
         self._books = books
         self._wants = wants
@@ -52,6 +61,15 @@ class Air:
         bandwidth_bps = self.network.link(frame.sender, to).bandwidth_bps
         return max(1, round((frame.size + self.radio.header) * 8 * NS_PER_S / bandwidth_bps))
 
+    def cover(self, sender: int) -> Coverage:
+        """Whom a transmission that starts now gets to. Call it once for each: it may draw."""
+        return self._propagation.cover(sender, self.agenda.now_ns)
+
+    def meter_signal(self, sender: int, receivers: list[int], end_ns: int) -> None:
+        if self.meter:
+            self.meter.transmit(sender, end_ns)
+            self.meter.receive(receivers, end_ns)
+
     def count_transmission(self, frame: Frame) -> None:
         station = self.stations[frame.sender]
         station.frames_sent += 1
@@ -65,21 +83,52 @@ class Air:
 
     def survivors(self, sender: int, receivers: list[int]) -> list[int]:
         """Those of the receivers for whom the link does not lose this transmission."""
-        network = self.network
-        if not network.default.loss and sender not in network.special:
-            return receivers
-        draw = self._loss[sender].random
-        return [node for node in receivers if draw() >= network.link(sender, node).loss]
+        network, bursts = self.network, self._bursts
+        if network.default.loss or sender in network.special:
+            draw = self._loss[sender].random
+            receivers = [node for node in receivers if draw() >= network.link(sender, node).loss]
+        if bursts:
+            draw, now_ns = self._loss[sender].random, self.agenda.now_ns
+            bad = [node for node in receivers if bursts.is_bad(sender, node, now_ns)]
+            lost = [node for node in bad if draw() < bursts.loss]
+            receivers = [node for node in receivers if node not in lost]
+        return receivers
 
-    def why_unheard(self, frame: Frame, reach: Sequence[int], since_ns: int) -> str | None:
-        """Why the addressee cannot have heard a frame, whatever the channel did to it."""
-        if frame.to not in reach:
-            known = frame.to < len(self.stations)
-            return (known and self.network.blocked(frame.sender, frame.to)) or "out_of_range"
-        station = self.stations[frame.to]
-        if station.on_since_ns > since_ns:
+    def why_missed(
+        self,
+        frame: Frame,
+        covered: list[int],
+        since_ns: int,
+        got: list[int],
+        spoiled: Collection[int] = (),
+    ) -> str | None:
+        """Why a frame did not get to all whom it was for. Counts it, if that was a collision."""
+        if frame.to == wire.BROADCAST:
+            stations = self.stations
+            missed = [] if len(got) == len(covered) else [n for n in covered if n not in got]
+            missed = [node for node in missed if stations[node].on_since_ns <= since_ns]
+            if not missed:
+                return None if got else "no_receiver"
+        elif frame.to in got:
+            return None
+        elif frame.to not in covered:
+            return self._why_uncovered(frame)
+        elif (station := self.stations[frame.to]).on_since_ns > since_ns:
             return "receiver_down" if station.down else "receiver_asleep"
-        return None
+        else:
+            missed = [frame.to]
+        if not any(node in spoiled for node in missed):
+            return "loss"
+        self.counts["collisions"] += 1
+        return "collision"
+
+    def _why_uncovered(self, frame: Frame) -> str:
+        network, now_ns = self.network, self.agenda.now_ns
+        if frame.to < network.size and (fault := network.blocked(frame.sender, frame.to, now_ns)):
+            return fault
+        faded = self.radio.propagation.kind != "disk"
+        in_range = faded and frame.to in network.reach(frame.sender, now_ns)
+        return "fading" if in_range else "out_of_range"
 
     def carry(self, frame: Frame, receivers: list[int]) -> None:
         """Take a frame that has just left the air to its receivers, after each link's delay."""

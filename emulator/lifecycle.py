@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 
 from emulator import wire
 from emulator.agenda import SCHEDULE
@@ -32,12 +33,19 @@ class Lifecycle:
     def start(self, node: int) -> None:
         """Start a blank node in place of whatever is there."""
         self.stop(node, "killed")
-        station = self._stations[node]
+        station, meter = self._stations[node], self._air.meter
+        if station.down == "depleted":
+            return
         station.life += 1
         station.down = None
-        costs = self._air.network.costs(node) if "link_costs" in self._needs else None
-        course = self._course(node) if "position" in self._needs else None
-        self._outbox.post(wire.START, (node,), station.life, station.asleep, costs, course)
+        readings: dict[str, object] = {}
+        if "link_costs" in self._needs:
+            readings["link_costs"] = self._air.network.costs(node)
+        if "position" in self._needs:
+            readings["position"] = self._course(node)
+        if "battery" in self._needs:
+            readings["battery"] = meter.level(node, self._agenda.now_ns) if meter else 1.0
+        self._outbox.post(wire.START, (node,), station.life, station.asleep, readings)
         self._traffic.brief(node)
         self._switch_radio(node)
 
@@ -83,17 +91,24 @@ class Lifecycle:
     def _switch_radio(self, node: int) -> None:
         station = self._stations[node]
         on = not (station.down or station.asleep)
+        if self._air.meter:
+            self._air.meter.switch(node, not station.down, on)
         if on != station.on:
             station.on_since_ns = self._agenda.now_ns if on else NEVER
             (self._mac.radio_on if on else self._mac.radio_off)(node)
 
+    def _tell(self, node: int, need: str, read: Callable[[int], object]) -> None:
+        if need in self._needs and not self._stations[node].down:
+            self._outbox.post(wire.READING, (node,), need, read(node))
+
     def costs_changed(self, node: int) -> None:
-        if "link_costs" in self._needs and not self._stations[node].down:
-            self._outbox.post(wire.COSTS, (node,), self._air.network.costs(node))
+        self._tell(node, "link_costs", self._air.network.costs)
 
     def course_changed(self, node: int) -> None:
-        if "position" in self._needs and not self._stations[node].down:
-            self._outbox.post(wire.COURSE, (node,), self._course(node))
+        self._tell(node, "position", self._course)
+
+    def battery_changed(self, node: int, level: float) -> None:
+        self._tell(node, "battery", lambda node: level)
 
     def _course(self, node: int) -> tuple[float, ...]:
         """A node's position and velocity. It is told again when the velocity changes."""

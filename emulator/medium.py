@@ -1,11 +1,13 @@
 """The medium as one machine: nodes' outputs and time go in, nodes' inputs come out."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 from emulator import wire
 from emulator.agenda import OUTPUT, SAMPLE, Agenda
 from emulator.air import Air
+from emulator.energy import Meter
 from emulator.faults import Faults
 from emulator.lifecycle import Lifecycle
 from emulator.mac import MACS
@@ -41,6 +43,15 @@ class Medium:
         self.traffic = Traffic(self.agenda, self._outbox, self.stations, scenario.seed)
         self._lifecycle = Lifecycle(self.air, self.mac, self.traffic, self._outbox, books, wants)
         self.faults = Faults(self.agenda, self.network, self._lifecycle, self.traffic)
+        if scenario.energy:
+            self.air.meter = Meter(
+                scenario.energy,
+                world.batteries_j,
+                self.agenda,
+                self.mac.listening_share,
+                self._lifecycle.battery_changed,
+                partial(self._lifecycle.stop, why="depleted"),
+            )
 
         for node, schedule in world.schedules.items():
             self._lifecycle.follow_schedule(node, schedule)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+from emulator.link_states import RandomFailures
 from emulator.mobility.track import Point, Track
 from emulator.proximity import Proximity
 from emulator.topology import LinkValues, Pair
@@ -37,7 +38,10 @@ class Network:
             "cost": 1.0,
         }
         self.default = self._merge([])
-        self._proximity = Proximity(self.tracks, radio.range)
+        self._range_m = radio.range
+        self._proximities: dict[float, Proximity] = {}  # by range
+        seed = world.scenario.seed
+        self._failures = RandomFailures(radio.link_failures, seed) if radio.link_failures else None
         self._fixed: list[list[int]] | None = None
         if world.layout.links is not None:
             self._fixed = [[] for _ in range(self.size)]
@@ -53,27 +57,33 @@ class Network:
     def position(self, node: int, time_ns: int) -> Point | None:
         return self.tracks[node].position(time_ns / NS_PER_S) if self.tracks else None
 
-    def reach(self, sender: int, time_ns: int) -> list[int]:
-        """The nodes that a sender's signal gets to, by address. Do not change the list."""
-        if self._fixed is None:
-            near = self._proximity.near(sender, time_ns / NS_PER_S)
-        else:
-            near = self._fixed[sender]
-        if self._cuts or self._partitions:
-            return [node for node in near if not self.blocked(sender, node)]
+    def reach(self, sender: int, time_ns: int, range_m: float | None = None) -> list[int]:
+        """The nodes in range with nothing in the way, by address. Do not change the list."""
+        near = self._near(sender, time_ns, range_m or self._range_m)
+        if self._cuts or self._partitions or self._failures:
+            return [node for node in near if not self.blocked(sender, node, time_ns)]
         return near
+
+    def _near(self, sender: int, time_ns: int, range_m: float) -> list[int]:
+        if self._fixed is not None:
+            return self._fixed[sender]
+        if range_m not in self._proximities:
+            self._proximities[range_m] = Proximity(self.tracks, range_m)
+        return self._proximities[range_m].near(sender, time_ns / NS_PER_S)
 
     def wires(self, node: int) -> list[int]:
         """The far ends of a node's fixed links, cut or not."""
         return self._fixed[node] if self._fixed else []
 
-    def blocked(self, sender: int, receiver: int) -> str | None:
+    def blocked(self, sender: int, receiver: int, time_ns: int) -> str | None:
         """The fault that stands between two nodes, as a drop reason."""
         if (sender, receiver) in self._cuts:
             return "link_down"
         for group_of in self._partitions.values():
             if group_of.get(sender) != group_of.get(receiver):
                 return "partition"
+        if self._failures and self._failures.is_down(sender, receiver, time_ns):
+            return "link_failed"
         return None
 
     def link(self, sender: int, receiver: int) -> Link:
@@ -85,10 +95,11 @@ class Network:
         links = self.special.get(node, {})
         return {other: link.cost for other, link in links.items() if link.cost != 1}
 
-    def graph(self, time_ns: int) -> dict[int, dict[int, float]]:
+    def graph(self, time_ns: int, *, with_faults: bool = True) -> dict[int, dict[int, float]]:
         """Every node's neighbours, with the cost of the link to each."""
+        near = self.reach if with_faults else self._near
         return {
-            node: {other: self.link(node, other).cost for other in self.reach(node, time_ns)}
+            node: {b: self.link(node, b).cost for b in near(node, time_ns, self._range_m)}
             for node in range(self.size)
         }
 
@@ -137,4 +148,4 @@ class Network:
         assert self._world.tracks
         latest = next(reversed(pins.values()), None)
         self.tracks[node] = Track.still(latest) if latest else self._world.tracks[node]
-        self._proximity.forget()
+        self._proximities.clear()

@@ -22,10 +22,6 @@ class Proximity:
         self._cells: dict[tuple[int, int], list[int]] = {}
         self._sorted: dict[int, tuple[list[int], list[int]]] = {}
 
-    def forget(self) -> None:
-        """Call after a track was replaced."""
-        self._end_s = self._start_s
-
     def near(self, node: int, time_s: float) -> list[int]:
         """The other nodes in range, by address. The caller must not change the list."""
         if not self._start_s <= time_s < self._end_s:

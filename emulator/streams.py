@@ -12,6 +12,11 @@ def stream(seed: int, *name: str | int) -> Random:
     return Random(_derive(seed, name))
 
 
+def chance(seed: int, *name: str | int) -> float:
+    """One draw from [0, 1), for where a whole stream would be wasted."""
+    return _derive(seed, name) / 2**64
+
+
 class NodeStreams(dict[int, Random]):
     """One purpose's stream for each node, made on first use."""
 

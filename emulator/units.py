@@ -101,6 +101,10 @@ BANDWIDTH = Dimension(
     ),
 )
 RATE = Dimension("packet rate", "4/s", (("/s", 1), ("pps", 1), ("Hz", 1), ("/min", 1 / 60)))
+POWER = Dimension("power", "117mW", (("W", 1), ("mW", 1e-3), ("uW", 1e-6), ("µW", 1e-6)))
+ENERGY = Dimension(
+    "quantity of energy", "100J", (("J", 1), ("mJ", 1e-3), ("kJ", 1e3), ("mWh", 3.6), ("Wh", 3600))
+)
 FRACTION = Dimension("fraction", "0.05 or 5%", (("", 1), ("%", 1e-2)))
 
 Seconds = Annotated[float, TIME]
@@ -109,4 +113,6 @@ MetresPerSecond = Annotated[float, SPEED]
 Bytes = Annotated[int, SIZE]
 BitsPerSecond = Annotated[float, BANDWIDTH]
 PerSecond = Annotated[float, RATE]
+Watts = Annotated[float, POWER]
+Joules = Annotated[float, ENERGY]
 Fraction = Annotated[float, FRACTION]

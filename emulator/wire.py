@@ -13,7 +13,7 @@ Copy = tuple[int, tuple[int, ...]]
 
 # To nodes: (time_ns, kind, nodes, arguments).
 Input = tuple[int, int, Any, tuple[Any, ...]]
-START = 0  # life, asleep, link costs, course
+START = 0  # life, asleep, readings by need
 KILL = 1
 RECEIVE = 2  # sender, to, body, size
 SENT = 3  # to, body, size, elapsed_ns
@@ -25,8 +25,7 @@ SOURCE_STOP = 8  # flow
 GENERATE = 9  # flow, destinations, size
 SINK_START = 10  # flow, source
 SINK_STOP = 11  # flow, source
-COURSE = 12  # course: since_ns, x, y, vx, vy
-COSTS = 13  # link costs
+READING = 12  # need, value; a position is since_ns, x, y, vx, vy
 
 # From a node: (time_ns, node, life, records), where each record starts with its kind.
 Output = tuple[int, int, int, Any]

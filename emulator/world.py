@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass
 
+from emulator.energy import plan_batteries
+from emulator.errors import bad_key
 from emulator.flows import plan_traffic
 from emulator.mobility.plan import place_nodes
 from emulator.mobility.track import Track
 from emulator.names import Names
 from emulator.scenario.context import Context
+from emulator.scenario.radio import AnyRadio, SensingRadio
 from emulator.scenario.schema import Scenario
 from emulator.script import Script, link_directions
 from emulator.sleep import Schedule, plan_sleep
@@ -23,6 +26,7 @@ class World:
     tracks: list[Track] | None
     link_values: dict[Pair, LinkValues]
     schedules: dict[int, Schedule]
+    batteries_j: list[float]  # empty without the `energy` key
     script: Script
 
     @property
@@ -36,6 +40,7 @@ class World:
 
 def build_world(scenario: Scenario, context: Context) -> World:
     layout, tracks = place_nodes(scenario, context)
+    _check_radio(scenario.radio, layout)
 
     link_values = {pair: values for pair, values in (layout.links or {}).items() if values}
     for index, entry in enumerate(scenario.radio.links):
@@ -47,7 +52,22 @@ def build_world(scenario: Scenario, context: Context) -> World:
         if script.add(event, ("events", index)).at_ns >= to_ns(scenario.duration):
             context.warn(("events", index, "at"), too_late(scenario))
 
-    return World(scenario, layout, tracks, link_values, plan_sleep(scenario, layout.names), script)
+    schedules = plan_sleep(scenario, layout.names)
+    energy = scenario.energy
+    batteries_j = plan_batteries(energy, layout.names, scenario.seed) if energy else []
+    return World(scenario, layout, tracks, link_values, schedules, batteries_j, script)
+
+
+def _check_radio(radio: AnyRadio, layout: Layout) -> None:
+    if layout.wired and radio.mac != "ideal":
+        raise bad_key(("radio", "mac"), "wired links share no channel; use ideal, or drop `wired`")
+    if layout.links is None:
+        return
+    fixed = "depends on distance, and this topology's links are fixed; remove it"
+    if radio.propagation.kind != "disk":
+        raise bad_key(("radio", "propagation"), fixed)
+    if isinstance(radio, SensingRadio) and radio.sense_range:
+        raise bad_key(("radio", "sense_range"), fixed)
 
 
 def too_late(scenario: Scenario) -> str:

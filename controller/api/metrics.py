@@ -85,6 +85,7 @@ class _Scrape(Collector):
         frames = {"data": summary["data_frames"], "control": summary["control_frames"]}
         yield _counter("frames", "Frames handed to the MAC.", frames, "kind")
         yield _counter("control_bytes", "Bytes of control frames.", summary["control_bytes"])
+        yield _counter("mac_events", "Collisions, retries and the like.", summary["mac"], "kind")
         delays_s = np.array(tally.delays_ns) / NS_PER_S
         buckets = [(f"{bound:g}", float((delays_s <= bound).sum())) for bound in _DELAY_BOUNDS_S]
         yield HistogramMetricFamily(
@@ -113,6 +114,11 @@ class _Scrape(Collector):
         yield _counter("node_frames_sent", "A node's transmissions.", sent, "node")
         received = {name: station.frames_received for name, station in first.items()}
         yield _counter("node_frames_received", "Frames given to a node.", received, "node")
+        if meter := self._run.medium.air.meter:
+            now_ns = self._run.medium.time_ns
+            levels = {name: meter.level(node, now_ns) for node, name in enumerate(first)}
+            yield _gauge("node_battery_ratio", "What is left of a battery.", levels, "node")
+            yield _counter("energy_joules", "Used by all nodes.", self._summary["energy_total_j"])
         gauges = {
             (names[node], name): value
             for node, shown in sorted(self._shown.items())

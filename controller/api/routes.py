@@ -52,7 +52,7 @@ class Routes:
 
     def _node(self, address: int, time_ns: int) -> NodeView:
         run = self._run
-        station = run.medium.stations[address]
+        station, meter = run.medium.stations[address], run.medium.air.meter
         return {
             "id": self._names[address],
             "address": address,
@@ -60,6 +60,7 @@ class Routes:
             "pid": run.placement.pid(address),
             "host": self._host,
             "position": position_of(run.medium, address, time_ns),
+            "battery": meter.level(address, run.medium.time_ns) if meter else None,
             "restarts": max(0, station.life),
         }
 

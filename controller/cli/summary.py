@@ -22,6 +22,11 @@ def format_summary(summary: Summary) -> str:
                    f"({scaled(s['control_bytes'], 'B')})"),
         ("fidelity", _fidelity(s)) if s["clock"] == "real" else ("digest", s["digest"]),
     ]  # fmt: skip
+    if s["mac"]:
+        counts = (f"{count:,} {kind.replace('_', ' ')}" for kind, count in s["mac"].items())
+        rows.insert(-1, ("MAC", ", ".join(counts)))
+    if s["energy_total_j"] is not None:
+        rows.insert(-1, ("energy", _energy(s)))
     if s["failures"]:
         rows.append(
             ("failures", counted(len(s["failures"]), "failure") + ", listed in summary.json")
@@ -34,6 +39,15 @@ def format_summary(summary: Summary) -> str:
     if s["flows"][_MOST_FLOWS:]:
         blocks[-1] += f"\n  and {len(s['flows']) - _MOST_FLOWS} more in summary.json"
     return "\n\n".join(blocks) + "\n"
+
+
+def _energy(summary: Summary) -> str:
+    text = f"{summary['energy_total_j']:,.2f} J used"
+    if summary["energy_left_mean_j"] is not None:
+        mean_j, spread_j = summary["energy_left_mean_j"], summary["energy_left_std_j"]
+        text += f", {mean_j:,.2f} J left in each (standard deviation {spread_j:,.2f} J)"
+    death_s = summary["first_death_s"]
+    return text if death_s is None else f"{text}, first death at {death_s:.1f}s"
 
 
 def _fidelity(summary: Summary) -> str:

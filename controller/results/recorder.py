@@ -7,6 +7,7 @@ from controller.ledger import Fate
 from controller.results.tables import Table
 from controller.results.tally import Tally, Totals
 from emulator.agenda import SAMPLE
+from emulator.energy import STATES
 from emulator.medium import Medium
 from emulator.units import to_ns, to_s
 from emulator.world import World
@@ -74,12 +75,15 @@ class Recorder:
             self._series.close()
 
     def _write_nodes(self, time_ns: int) -> None:
-        counters = _COUNTERS.split()
-        table = Table(
-            self._folder / "nodes.csv", ["node", "state", "x", "y", "restarts", *counters]
-        )
+        counters, meter = _COUNTERS.split(), self._medium.air.meter
+        energy = [*(f"{state}_s" for state in STATES), "energy_j", "battery"] if meter else []
+        columns = ["node", "state", "x", "y", "restarts", *counters, *energy]
+        table = Table(self._folder / "nodes.csv", columns)
         for node, station in enumerate(self._medium.stations):
             position = self._medium.network.position(node, time_ns) or (None, None)
-            counts = [getattr(station, key) for key in counters]
-            table.add(self._names[node], station.state, *position, max(0, station.life), *counts)
+            figures = [getattr(station, key) for key in counters]
+            if meter:
+                figures += [to_s(round(ns)) for ns in meter.times_ns(node, time_ns)]
+                figures += [meter.used_j(node, time_ns), meter.level(node, time_ns)]
+            table.add(self._names[node], station.state, *position, max(0, station.life), *figures)
         table.close()

@@ -38,7 +38,15 @@ class Failure(TypedDict):
     traceback: str | None
 
 
-class Summary(TypedDict):
+class EnergySummary(TypedDict):
+    first_death_s: float | None
+    energy_total_j: float | None
+    energy_left_mean_j: float | None
+    energy_left_std_j: float | None
+    energy_left_std_at_first_death_j: float | None
+
+
+class Summary(EnergySummary):
     format: int
     status: Outcome
     version: str
@@ -66,6 +74,7 @@ class Summary(TypedDict):
     data_frames: int
     control_frames: int
     control_bytes: int
+    mac: dict[str, int]
     flows: list[FlowSummary]
     fidelity: Verdict
     stray_datagrams: int

@@ -4,7 +4,9 @@ from functools import cache
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
-from controller.results.shapes import SUMMARY_FORMAT, FlowSummary, Summary
+import numpy as np
+
+from controller.results.shapes import SUMMARY_FORMAT, EnergySummary, FlowSummary, Summary
 from emulator.flows import Flow
 from emulator.units import to_s
 
@@ -50,11 +52,27 @@ def summarise(run: "Run") -> Summary:
         "data_frames": sum(station.data_frames for station in stations),
         "control_frames": sum(station.control_frames for station in stations),
         "control_bytes": sum(station.control_bytes for station in stations),
+        "mac": dict(sorted(medium.air.counts.items())),
+        **_summarise_energy(run),
         "flows": [summarise_flow(run, flow) for flow in medium.script.flows],
         "fidelity": run.clock.verdict(),
         "stray_datagrams": run.fidelity.strays,
         "failures": run.failures(),
         "warnings": run.experiment.warnings,
+    }
+
+
+def _summarise_energy(run: "Run") -> EnergySummary:
+    meter, now_ns = run.medium.air.meter, run.medium.time_ns
+    nodes = range(len(run.medium.stations))
+    left_j = np.array(meter.batteries_j(now_ns) if meter else [])
+    death_ns = meter.first_death_ns if meter else None
+    return {
+        "first_death_s": None if death_ns is None else to_s(death_ns),
+        "energy_total_j": sum(meter.used_j(node, now_ns) for node in nodes) if meter else None,
+        "energy_left_mean_j": float(left_j.mean()) if left_j.size else None,
+        "energy_left_std_j": float(left_j.std()) if left_j.size else None,
+        "energy_left_std_at_first_death_j": meter.spread_at_first_death_j if meter else None,
     }
 
 

@@ -12,6 +12,7 @@ class Mac(ABC):
     """Access to the channel, for every radio of the network."""
 
     reports_failures = True  # a sender learns that its unicast did not arrive
+    listening_share = 1.0  # of the time that a radio is on and has nothing to do
 
     def __init__(self, air: Air) -> None:
         self.air = air

@@ -48,27 +48,24 @@ class Ideal(Mac):
             return
         frame, now_ns = transmitter.queue[0], self.agenda.now_ns
         end_ns = now_ns + self.air.airtime_ns(frame, frame.to if port == BROADCAST else port)
-        self.agenda.at(end_ns, self._end, port, transmitter, transmitter.turn, now_ns)
+        covered, _ = self.air.cover(frame.sender)
+        if port != BROADCAST:
+            covered = [port] if port in covered else []
+        self.air.meter_signal(frame.sender, covered, end_ns)
+        self.agenda.at(end_ns, self._end, port, transmitter, transmitter.turn, now_ns, covered)
 
-    def _end(self, port: int, transmitter: _Transmitter, turn: int, start_ns: int) -> None:
+    def _end(
+        self, port: int, transmitter: _Transmitter, turn: int, start_ns: int, covered: list[int]
+    ) -> None:
         if turn != transmitter.turn:
             return
         air, frame = self.air, transmitter.queue.popleft()
         air.count_transmission(frame)
-        reach = air.network.reach(frame.sender, self.agenda.now_ns)
-        if port != BROADCAST:
-            reach = [port] if port in reach else []
         stations = air.stations
-        listening = [n for n in air.audience(frame, reach) if stations[n].on_since_ns <= start_ns]
-        heard = air.survivors(frame.sender, listening)
-        air.carry(frame, heard)
-        if frame.to == BROADCAST:
-            failure = "loss" if len(heard) < len(listening) else None if heard else "no_receiver"
-        elif frame.to in heard:
-            failure = None
-        else:
-            failure = air.why_unheard(frame, reach, start_ns) or "loss"
-        air.finish(frame, failure)
+        listening = [n for n in air.audience(frame, covered) if stations[n].on_since_ns <= start_ns]
+        got = air.survivors(frame.sender, listening)
+        air.carry(frame, got)
+        air.finish(frame, air.why_missed(frame, covered, start_ns, got))
         self._begin(port, transmitter)
 
 

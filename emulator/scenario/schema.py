@@ -7,7 +7,8 @@ from pydantic import BeforeValidator, Field
 from emulator.scenario.base import AnyCase, OneOrMany, Period, Strict, Whole, key_error
 from emulator.scenario.events import Event
 from emulator.scenario.mobility import Mobility
-from emulator.scenario.radio import Radio, Sleep
+from emulator.scenario.power import Energy, Sleep
+from emulator.scenario.radio import IdealRadio, Radio
 from emulator.scenario.topology import Topology
 from emulator.scenario.traffic import Traffic
 from emulator.units import Seconds
@@ -41,8 +42,9 @@ class Scenario(Strict):
     clock: Annotated[Literal["real", "virtual"], AnyCase] = "real"
     topology: Topology | None = None
     mobility: Annotated[list[Mobility], OneOrMany] = Field(default_factory=list)
-    radio: Radio = Field(default_factory=Radio)
+    radio: Radio = Field(default_factory=IdealRadio)
     sleep: Annotated[list[Sleep], OneOrMany] = Field(default_factory=list)
+    energy: Energy | None = None
     protocol: Annotated[dict[str, Any], BeforeValidator(_protocol)]
     traffic: Annotated[list[Traffic], OneOrMany] = Field(default_factory=list)
     events: Annotated[list[Event], OneOrMany] = Field(default_factory=list)

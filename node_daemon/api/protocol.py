@@ -21,7 +21,7 @@ class Protocol:
     class Params(Parameters):
         pass
 
-    needs: ClassVar[Collection[str]] = ()  # of "position", "link_costs", "topology"
+    needs: ClassVar[Collection[str]] = ()  # of "position", "battery", "link_costs", "topology"
 
     address: int
     params: Any
@@ -121,6 +121,10 @@ class Protocol:
         since_ns, x, y, vx, vy = self._hopyard_node.reading("position")
         elapsed = (self._hopyard_node.now_ns - since_ns) / NS_PER_S
         return x + vx * elapsed, y + vy * elapsed
+
+    def battery(self) -> float:
+        """What is left of this node's battery, from 0 to 1, to within 0.001. Needs "battery"."""
+        return float(self._hopyard_node.reading("battery"))
 
     def link_cost(self, neighbour: int) -> float:
         """The cost of this node's link to a neighbour. Needs "link_costs"."""

@@ -22,8 +22,7 @@ _HANDLERS: dict[int, Callable[..., None]] = {
     wire.GENERATE: Node.generate,
     wire.SINK_START: Node.sink_start,
     wire.SINK_STOP: Node.sink_stop,
-    wire.COURSE: Node.course,
-    wire.COSTS: Node.costs,
+    wire.READING: Node.take_reading,
 }
 
 

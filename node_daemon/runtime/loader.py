@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
 ENTRY_POINT_GROUP = "hopyard.protocols"
-NEEDS = ("position", "link_costs", "topology")
+NEEDS = ("position", "battery", "link_costs", "topology")
 
 BUNDLED = {
     "static": "basic.static:Static",

@@ -33,9 +33,9 @@ class Node:
 
     # Inputs
 
-    def start(self, asleep: bool, costs: dict[int, float] | None, course: Any) -> None:
+    def start(self, asleep: bool, readings: dict[str, Any]) -> None:
         self.asleep = asleep
-        self._readings.update(link_costs=costs, position=course)
+        self._readings.update(readings)
         protocol = self.protocol
         protocol._hopyard_node = self
         protocol.address = self.address
@@ -80,11 +80,8 @@ class Node:
     def sink_stop(self, flow: int, src: int | None) -> None:
         self.protocol.on_sink_stop(Flow(flow, src))
 
-    def course(self, course: tuple[float, ...]) -> None:
-        self._readings["position"] = course
-
-    def costs(self, costs: dict[int, float]) -> None:
-        self._readings["link_costs"] = costs
+    def take_reading(self, need: str, value: Any) -> None:
+        self._readings[need] = value
 
     def fire(self, timer: Timer) -> None:
         call, args = timer._call, timer._args
