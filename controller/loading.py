@@ -2,6 +2,7 @@
 
 import copy
 import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,9 @@ from pydantic import TypeAdapter
 
 from controller.protocol_choice import ProtocolChoice, choose_protocol
 from emulator.errors import BadKeys, FileError, InputError, KeyPath, suggest
+from emulator.files.formats import read_network
+from emulator.files.graph import Mesh
+from emulator.files.reading import Reading
 from emulator.files.text import TextFile, read_text
 from emulator.scenario.context import Context
 from emulator.scenario.document import Document
@@ -38,7 +42,7 @@ class Override(NamedTuple):
         key, equals, text = assignment.partition("=")
         if not equals:
             raise InputError(f"{origin}: expected key.path=value, such as radio.loss=0.1")
-        return cls(key, Document.parse(origin, text).data, origin)
+        return cls(key, Document.parse(origin, text, key).data, origin)
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,7 @@ def load(
         document, path = Document("scenario", copy.deepcopy(dict(source))), Path("scenario")
     else:
         path = _find(Path(source))
-        document = Document.parse(str(path), read_text(path).text)
+        document = _read_scenario(read_text(path))
     if not isinstance(document.data, dict):
         raise FileError(document.name, 1, "a scenario is a mapping, with keys such as `duration`")
     context = Context(path.parent)
@@ -86,6 +90,20 @@ def load(
         raise InputError("\n".join(document.explain(*each) for each in error.problems)) from None
     warnings = [document.explain(*warning) for warning in context.warnings]
     return Experiment(path.stem, world, choice, context.files, warnings)
+
+
+def _read_scenario(file: TextFile) -> Document:
+    """Says what to write when the file is a topology or a trace instead."""
+    if not re.search(r"(?i)\b(duration|topology|mobility)['\"]?\s*:", file.text):
+        try:
+            content = read_network(file, Reading())
+        except InputError:
+            pass
+        else:
+            key = "topology: {kind: file" if isinstance(content, Mesh) else "mobility: {kind: trace"
+            needs = f"`duration`, `protocol` and `{key}, file: {Path(file.name).name}}}`"
+            raise file.error(None, f"this is a network, not a scenario; write one with {needs}")
+    return Document.parse(file.name, file.text)
 
 
 def _find(path: Path) -> Path:

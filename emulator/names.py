@@ -1,7 +1,7 @@
 """Users' node names, and the integer addresses that protocols see."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from emulator.errors import KeyPath, bad_key, suggest
 
@@ -14,20 +14,39 @@ def node_id(text: str) -> NodeId:
     return int(text) if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) else text
 
 
+def in_order(names: Iterable[NodeId]) -> list[NodeId]:
+    """Numbers rising, then names as they came, so that ids from 0 are their own addresses."""
+    return sorted(names, key=lambda name: (0, name) if isinstance(name, int) else (1, 0))
+
+
+def some(names: Sequence[NodeId]) -> str:
+    """A few nodes, for a message."""
+    listed = ", ".join(map(str, names[:5]))
+    more = f" and {len(names) - 5} more" if len(names) > 5 else ""
+    return f"node{'s' * (len(names) > 1)} {listed}{more}"
+
+
 def _loosely(name: NodeId) -> str:
-    """YAML reads `0007` as 7, and people forget case."""
+    """Spreadsheets turn `0007` into 7, and people forget case."""
     text = str(name).casefold()
     return (text.lstrip("0") or "0") if text.isdigit() else text
 
 
 class Names:
-    def __init__(self, ids: Sequence[NodeId]) -> None:
+    """A node is shown by its id. It also answers to a label that no other node has."""
+
+    def __init__(self, ids: Sequence[NodeId], labels: Sequence[str | None] = ()) -> None:
         self._ids = list(ids)
         self._exact = {str(name): address for address, name in enumerate(ids)}
         self._loose: dict[str, int | None] = {}
         for address, name in enumerate(ids):
             key = _loosely(name)
             self._loose[key] = None if key in self._loose else address
+        self._labels: dict[str, int | None] = {}
+        for address, label in enumerate(labels):
+            if label:
+                key = label.casefold()
+                self._labels[key] = None if key in self._labels else address
 
     def __len__(self) -> int:
         return len(self._ids)
@@ -40,7 +59,9 @@ class Names:
 
     def find(self, name: NodeId) -> int | None:
         address = self._exact.get(str(name))
-        return self._loose.get(_loosely(name)) if address is None else address
+        if address is not None:
+            return address
+        return self._loose.get(_loosely(name), self._labels.get(str(name).casefold()))
 
     def address(self, name: NodeId, path: KeyPath) -> int:
         address = self.find(name)
@@ -61,6 +82,8 @@ class Names:
         return list(found)
 
     def explain_unknown(self, name: NodeId) -> str:
+        if _loosely(name) in self._loose or str(name).casefold() in self._labels:
+            return f"{name!r} could be more than one node; give the id exactly"
         first, last = self._ids[0], self._ids[-1]
         if isinstance(first, int) and self._ids == list(range(first, first + len(self))):
             return f"unknown node {name!r}; the nodes are {first} to {last}"

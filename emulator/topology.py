@@ -1,17 +1,27 @@
 """Lays out the nodes: their names, where they start, and any fixed links."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 from typing import Any, NamedTuple
 
 from emulator.errors import KeyPath, bad_key
+from emulator.files.formats import load_network
+from emulator.files.graph import Mesh
 from emulator.mobility.track import Point, Track
 from emulator.names import MAX_NODES, Names, NodeId
 from emulator.proximity import Proximity
 from emulator.scenario.context import Context
 from emulator.scenario.schema import Scenario
-from emulator.scenario.topology import Grid, Line, Links, Positions, Scattered, Topology
+from emulator.scenario.topology import (
+    Grid,
+    Line,
+    Links,
+    Positions,
+    Scattered,
+    Topology,
+    TopologyFile,
+)
 from emulator.streams import stream
 
 Pair = tuple[int, int]  # one direction of a link: sender, receiver
@@ -28,6 +38,10 @@ class Area(NamedTuple):
 
     def draw(self, rng: Random) -> Point:
         return rng.uniform(self.left, self.right), rng.uniform(self.bottom, self.top)
+
+    def nearest(self, point: Point) -> Point:
+        x, y = point
+        return min(max(x, self.left), self.right), min(max(y, self.bottom), self.top)
 
 
 @dataclass(frozen=True)
@@ -119,12 +133,35 @@ def _links(spec: Links, scenario: Scenario, context: Context) -> Layout:
     return Layout(names, None, links=links, wired=spec.wired)
 
 
+def _file(spec: TopologyFile, scenario: Scenario, context: Context) -> Layout:
+    path: KeyPath = ("topology", "file")
+    # Only the start matters here, so moves at speed 0 need no warning.
+    content = load_network(spec.file, path, context, zero_speed="stay")
+    if isinstance(content, Mesh):
+        layout = Layout.at(content.points) if content.points else Layout(content.names, None)
+        layout = replace(layout, names=content.names)
+        if content.links or not content.points:
+            if not content.links:
+                context.warn(path, "the graph has no links and no positions, so no node is heard")
+            return replace(layout, links=content.links, wired=spec.wired)
+        context.warn(path, "the graph has no links, so radio.range decides who hears whom")
+    else:
+        layout = Layout.at([track.position(0) for track in content.values()], list(content))
+        if not scenario.mobility and any(track.moves() for track in content.values()):
+            fix = f"to move them, write `mobility: {{kind: trace, file: {spec.file}}}`"
+            context.warn(path, f"the nodes stay where this file starts them; {fix}")
+    if spec.wired:
+        raise bad_key(("topology", "wired"), "this file has no links to wire; remove this key")
+    return layout
+
+
 _KINDS: dict[str, Callable[[Any, Scenario, Context], Layout]] = {
     "line": _line,
     "grid": _grid,
     "random": _scattered,
     "positions": _positions,
     "links": _links,
+    "file": _file,
 }
 
 

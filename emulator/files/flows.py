@@ -2,23 +2,31 @@
 
 import re
 
-from emulator.files.table import read_table
+from emulator.files.table import Columns, read_table
 from emulator.files.text import TextFile
 from emulator.names import node_id
 
-_COLUMNS = {
-    **{key: key for key in ("src", "dst", "rate", "size", "start", "stop", "arrivals", "name")},
-    "source": "src",
-    "destination": "dst",
-    "packets_per_s": "rate",
-    "bytes": "size",
-}
+_COLUMNS = Columns(
+    required={
+        "src": ("source", "from"),
+        "dst": ("destination", "dest", "target", "to"),
+        "rate": ("packets_per_s", "rate_pps"),
+    },
+    optional={
+        "size": ("bytes", "size_bytes"),
+        "start": ("start_s",),
+        "stop": ("stop_s",),
+        "arrivals": (),
+        "name": (),
+    },
+    numeric=("rate", "size", "start", "stop"),
+)
 
 
 def read_flows(file: TextFile) -> list[tuple[int, dict[str, object]]]:
     """Each row's line, and its flow as a scenario would state it."""
     flows = []
-    for line, cells in read_table(file, _COLUMNS, required=("src", "dst", "rate")):
+    for line, cells, _ in read_table(file, _COLUMNS):
         flow: dict[str, object] = {**cells, "src": node_id(cells["src"])}
         group = re.fullmatch(r"\[(.*)\]", cells["dst"])
         if group:

@@ -5,52 +5,78 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
+from emulator.files.reading import Movements, Reading, check_node_count, check_time, number
 from emulator.files.text import TextFile
-from emulator.mobility.track import Track, Waypoint
-from emulator.names import NodeId, node_id
+from emulator.mobility.track import Point, Track, Waypoint
+from emulator.names import NodeId, in_order, node_id
 
-_TIMED = re.compile(r'\$ns_?\s+at\s+(\S+)\s+["{]\s*(.*?)\s*["}]', re.IGNORECASE)
-_COMMAND = re.compile(r"\\?\$node_\((\w+)\)\s+(set\s+[XYZ]_|setdest)\s+(.*)", re.IGNORECASE)
-_GOD = re.compile(r"\$god_\s|set\s+god_\s", re.IGNORECASE)
+_TIMED = re.compile(r'\$ns_?\s+at\s+(\S+)\s+["{](.*)["}]', re.IGNORECASE)
+_COMMAND = re.compile(r"\\?\$node_\(([\w.-]+)\)\s+(set\s+[XYZ]_|setdest)\s+(.*)", re.IGNORECASE)
+_GOD = re.compile(r"\\?\$god_\s|set\s+god_\s", re.IGNORECASE)
+_SAME_PLACE_M = 0.01  # setdest writes a pause as a move, at speed 0, to where the node is
 
 
 class _Command(NamedTuple):
+    line: int
     time_s: float
     verb: str  # "x", "y" or "setdest"
     numbers: list[float]
 
 
-def read_ns2(file: TextFile) -> dict[NodeId, Track]:
+def is_ns2(file: TextFile) -> bool:
+    return bool(re.search(r"^[ \t]*\$(node_\(|ns_? +at )", file.text, re.IGNORECASE | re.MULTILINE))
+
+
+def read_ns2(file: TextFile, reading: Reading | None = None) -> Movements:
+    reading = reading or Reading()
     origins: dict[NodeId, dict[str, float]] = defaultdict(dict)
     commands: dict[NodeId, list[_Command]] = defaultdict(list)
     first_lines: dict[NodeId, int] = {}
+    heights, restated = [], []
     for line, text in file.lines():
-        text = text.partition("#")[0].rstrip("; \t")
+        text = text.partition("#")[0].rstrip().rstrip("; \t")
         timed = _TIMED.fullmatch(text)
-        statement = timed[2] if timed else text
+        statement = timed[2].strip() if timed else text
         if not text or _GOD.match(statement):  # ns-2's hop-count oracle says nothing of movement
             continue
         node, verb, numbers = _parse(file, line, statement)
         first_lines.setdefault(node, line)
+        check_node_count(file, line, first_lines)
+        if (verb == "z" and numbers[0]) or (len(numbers) == 4 and numbers.pop(2)):
+            heights.append(line)
         if verb == "z":
             continue
         if timed or verb == "setdest":
-            time_s = _number(file, line, timed[1]) if timed else 0.0
-            if time_s < 0:
-                raise file.error(line, f"the time {time_s:g} is negative")
-            commands[node].append(_Command(time_s, verb, numbers))
+            time_s = check_time(file, line, number(file, line, timed[1])) if timed else 0.0
+            commands[node].append(_Command(line, time_s, verb, numbers))
         else:
+            if origins[node].get(verb, numbers[0]) != numbers[0]:
+                restated.append(line)
             origins[node][verb] = numbers[0]
     if not first_lines:
         raise file.error(None, "no nodes; expected lines such as '$node_(0) set X_ 150.0'")
-    tracks = {}
-    for node in sorted(first_lines, key=lambda name: (isinstance(name, str), name)):
-        if set(origins[node]) != {"x", "y"}:
+
+    tracks, stalled = {}, []
+    for node in in_order(first_lines):
+        moves = sorted(commands[node], key=lambda command: command.time_s)
+        origin = _origin(origins[node], moves)
+        if origin is None:
             raise file.error(
                 first_lines[node],
                 f"node {node} has no initial position; add '$node_({node}) set X_' and 'set Y_'",
             )
-        tracks[node] = Track(_follow(origins[node], commands[node]))
+        path, lines = _follow(origin, moves, jump=reading.zero_speed == "jump")
+        tracks[node] = Track(path)
+        stalled += lines
+    reading.warn_of_heights(file, heights)
+    reading.warn(file, restated, "an initial position is set again; the last one counts")
+    if reading.zero_speed is None:
+        reading.warn(
+            file,
+            stalled,
+            "a move at speed 0 leaves the node where it is, as in ns-2 and ns-3; to put it at the"
+            " destination at once, give the trace `zero_speed: jump` (or `stay`, to keep this)",
+        )
     return tracks
 
 
@@ -58,30 +84,30 @@ def _parse(file: TextFile, line: int, statement: str) -> tuple[NodeId, str, list
     match = _COMMAND.fullmatch(statement)
     if not match:
         raise file.error(line, f"expected 'set X_', 'set Y_' or 'setdest', not '{statement[:60]}'")
-    numbers = [_number(file, line, word) for word in match[3].split()]
+    numbers = [number(file, line, word) for word in match[3].split()]
     if match[2].lower() != "setdest":
         if len(numbers) != 1:
             raise file.error(line, f"'{match[2]}' takes one number")
         return node_id(match[1]), match[2][-2].lower(), numbers
     if len(numbers) not in (3, 4) or numbers[-1] < 0:
         raise file.error(line, "'setdest' takes x, y, an optional z, and a speed of 0 or more")
-    return node_id(match[1]), "setdest", [numbers[0], numbers[1], numbers[-1]]
+    return node_id(match[1]), "setdest", numbers
 
 
-def _number(file: TextFile, line: int, word: str) -> float:
-    try:
-        number = float(word)
-    except ValueError:
-        number = math.nan
-    if not math.isfinite(number):
-        raise file.error(line, f"'{word}' is not a number")
-    return number
+def _origin(stated: dict[str, float], moves: list[_Command]) -> Point | None:
+    """Where a node starts. Failing an untimed `set`, a timed one before its first move will do."""
+    known = dict(stated)
+    for move in moves:
+        if move.verb == "setdest":
+            break
+        known.setdefault(move.verb, move.numbers[0])
+    return (known["x"], known["y"]) if len(known) == 2 else None
 
 
-def _follow(origin: dict[str, float], commands: list[_Command]) -> list[Waypoint]:
-    """The path of one node. Each command interrupts the move before it."""
-    path = [Waypoint(0.0, origin["x"], origin["y"])]
-    for time_s, verb, numbers in sorted(commands, key=lambda command: command.time_s):
+def _follow(origin: Point, moves: list[_Command], jump: bool) -> tuple[list[Waypoint], list[int]]:
+    """A node's path, and the lines that send it elsewhere at speed 0. Each move ends the last."""
+    path, stalled = [Waypoint(0.0, *origin)], []
+    for line, time_s, verb, numbers in moves:
         x, y = Track(path[-2:]).position(time_s)
         if path[-1].time_s > time_s:
             path.pop()
@@ -90,7 +116,13 @@ def _follow(origin: dict[str, float], commands: list[_Command]) -> list[Waypoint
             path.append(Waypoint(time_s, numbers[0], y))
         elif verb == "y":
             path.append(Waypoint(time_s, x, numbers[0]))
-        elif numbers[2] > 0:
+        else:
             to_x, to_y, speed = numbers
-            path.append(Waypoint(time_s + math.hypot(to_x - x, to_y - y) / speed, to_x, to_y))
-    return path
+            distance_m = math.hypot(to_x - x, to_y - y)
+            if speed:
+                path.append(Waypoint(time_s + distance_m / speed, to_x, to_y))
+            elif jump:
+                path.append(Waypoint(time_s, to_x, to_y))
+            elif distance_m > _SAME_PLACE_M:
+                stalled.append(line)
+    return path, stalled

@@ -3,75 +3,170 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 from emulator.errors import suggest
+from emulator.files.reading import Reading, Record
 from emulator.files.text import TextFile
 
-_DELIMITERS = ",;\t|"
+_DELIMITERS = ",;\t| "
+_MOST_TITLE_ROWS = 100
+_WITH_UNIT = re.compile(r"([^(\[]*)[(\[]([^()\[\]]*)[)\]]")
+_BARE_NUMBER = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?")
+_ONE_MARK = re.compile(r"[-+]?\d*([.,])\d+(?![\d.,])")
+_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}(?![\deE])")
 
 
-class Row(NamedTuple):
+@dataclass(frozen=True)
+class Columns:
+    """One kind of table: each column, with the other headings that it may have."""
+
+    required: Mapping[str, tuple[str, ...]]
+    optional: Mapping[str, tuple[str, ...]]
+    numeric: tuple[str, ...]
+
+    @cached_property
+    def by_heading(self) -> dict[str, str]:
+        columns = {**self.required, **self.optional}
+        return {heading: name for name, others in columns.items() for heading in (name, *others)}
+
+    def find(self, heading: str) -> tuple[str | None, str]:
+        """The column that a heading names, and the unit that it gives, as in `start (ms)`."""
+        match = _WITH_UNIT.fullmatch(heading)
+        words, unit = match.groups() if match else (heading, "")
+        key = re.sub(r"[\s_-]+", "_", words.lower().lstrip("# ").strip())
+        return self.by_heading.get(key), unit.strip()
+
+
+class _Header(NamedTuple):
+    delimiter: str
     line: int
-    cells: dict[str, str]  # by column; empty cells are left out
+    headings: list[str]
 
 
-def read_table(file: TextFile, columns: Mapping[str, str], required: Collection[str]) -> list[Row]:
-    """The rows below the header. `columns` maps each accepted heading to its column."""
-    delimiter, header_line, headings = _find_header(file, columns, required)
-    names: list[str | None] = []
-    for heading in headings:
-        name = columns.get(_normal(heading))
-        if heading and name is None:
-            hint = suggest(heading, columns)
-            raise file.error(header_line, f"unknown column '{heading}'; {hint}")
-        if name and name in names:
-            raise file.error(header_line, f"two columns give '{name}'; remove one")
-        names.append(name)
+def has_columns(file: TextFile, columns: Columns) -> bool:
+    return _find_header(file, columns) is not None
+
+
+def read_table(file: TextFile, columns: Columns, reading: Reading | None = None) -> list[Record]:
+    """The rows below the header. An unknown column is an error, or with `reading` a warning."""
+    header = _find_header(file, columns)
+    if header is None:
+        first_line = next((line for line, _ in file.lines()), None)
+        message = f"no header row with the columns {', '.join(columns.required)}"
+        raise file.error(first_line, message)
+    found = _name_columns(file, header, columns, reading)
     rows = []
-    for line, cells in _records(file, delimiter):
-        if line <= header_line:
-            continue
-        row = {}
-        for index, cell in enumerate(cells):
-            name = names[index] if index < len(names) else None
-            if cell and not name:
-                raise file.error(line, f"'{cell}' stands under no heading; check the separators")
-            if cell and name:
-                row[name] = cell
-        if missing := [name for name in required if name not in row]:
-            raise file.error(line, f"no value for '{missing[0]}'")
-        rows.append(Row(line, row))
+    try:
+        for line, cells in _records(file, header.delimiter):
+            if line > header.line and cells != header.headings:  # joined tables repeat it
+                rows.append(Record(line, _fill(file, line, cells, header, found, columns)))
+    except _NotCsv as error:
+        raise file.error(*error.args) from None
     if not rows:
-        raise file.error(header_line, "no rows below the header")
+        raise file.error(header.line, "no rows below the header")
+    _settle_decimal_marks(file, rows, columns, header.delimiter)
     return rows
 
 
-def _normal(heading: str) -> str:
-    return re.sub(r"[\s_-]+", "_", heading.lower().lstrip("# "))
+def _name_columns(
+    file: TextFile, header: _Header, columns: Columns, reading: Reading | None
+) -> list[tuple[str | None, str]]:
+    found = [columns.find(heading) for heading in header.headings]
+    seen = set()
+    for heading, (name, _) in zip(header.headings, found, strict=True):
+        if name and name in seen:
+            raise file.error(header.line, f"two columns give '{name}'; remove one")
+        seen.add(name)
+        if heading and not name:
+            hint = suggest(heading, [*columns.required, *columns.optional])
+            if reading is None:
+                raise file.error(header.line, f"unknown column '{heading}'; {hint}")
+            reading.warn(file, [header.line], f"the column '{heading}' is not used; {hint}")
+    return found
+
+
+def _fill(
+    file: TextFile,
+    line: int,
+    cells: list[str],
+    header: _Header,
+    found: list[tuple[str | None, str]],
+    columns: Columns,
+) -> dict[str, str]:
+    row = {}
+    for index, cell in enumerate(cells):
+        if not cell:
+            continue
+        if index >= len(found) or not header.headings[index]:
+            raise file.error(line, f"'{cell}' stands under no heading; check the separators")
+        name, unit = found[index]
+        if name in columns.numeric:
+            cell = cell.replace("\N{MINUS SIGN}", "-")
+            cell += unit if _BARE_NUMBER.fullmatch(cell) else ""
+        if name:
+            row[name] = cell
+    if missing := [name for name in columns.required if name not in row]:
+        raise file.error(line, f"no value for '{missing[0]}'")
+    return row
+
+
+def _settle_decimal_marks(
+    file: TextFile, rows: list[Record], columns: Columns, delimiter: str
+) -> None:
+    """`1,250` is a decimal where the table's other numbers, or its semicolons, say so."""
+    marked = [
+        (row, name, match[1], bool(_MAYBE_THOUSANDS.match(row.cells[name])))
+        for row in rows
+        for name in columns.numeric
+        if (match := _ONE_MARK.match(row.cells.get(name, "")))
+    ]
+    marks = {mark for _, _, mark, unsure in marked if not unsure}
+    if not marks:
+        has_commas = any(mark == "," for _, _, mark, _ in marked)
+        marks = {"," if delimiter == ";" and has_commas else "."}
+    for row, name, mark, unsure in marked:
+        cell = row.cells[name]
+        if unsure and marks != {mark} and (mark, delimiter) != (".", ","):
+            either = f"{cell.replace(mark, '')}, or the decimal with a fourth digit"
+            raise file.error(row.line, f"{name}: '{cell}' is ambiguous; write {either}")
+        row.cells[name] = cell.replace(",", ".")
+
+
+class _NotCsv(Exception):
+    """Holds a line and a message."""
 
 
 def _records(file: TextFile, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(file.text), delimiter=delimiter, skipinitialspace=True)
+    line = 1
     try:
         for record in reader:
             cells = [cell.strip() for cell in record]
             if any(cells):
-                yield reader.line_num, cells
+                yield line, cells
+            line = reader.line_num + 1
     except csv.Error as error:
-        raise file.error(reader.line_num, f"not CSV: {error}") from None
+        raise _NotCsv(line, f"not CSV: {error}") from None
 
 
-def _find_header(
-    file: TextFile, columns: Mapping[str, str], required: Collection[str]
-) -> tuple[str, int, list[str]]:
+def _find_header(file: TextFile, columns: Columns) -> _Header | None:
     """The first row that names every required column. Whatever is above it is a title."""
     for delimiter in _DELIMITERS:
-        for line, cells in _records(file, delimiter):
-            if set(required) <= {columns.get(_normal(cell)) for cell in cells}:
-                return delimiter, line, cells
-            if sum(bool(re.fullmatch(r"[-+\d.,]+", cell)) for cell in cells) >= 2:
-                break  # data already, and no header yet
-    first_line = next((line for line, _ in file.lines()), None)
-    raise file.error(first_line, f"no header row with the columns {', '.join(required)}")
+        try:
+            for line, cells in islice(_records(file, delimiter), _MOST_TITLE_ROWS):
+                names = [columns.find(cell)[0] for cell in cells]
+                # Split at spaces, a sentence could pass for a header.
+                if set(columns.required) <= set(names) and (delimiter != " " or all(names)):
+                    return _Header(delimiter, line, cells)
+                if sum(bool(_BARE_NUMBER.fullmatch(cell)) for cell in cells) > max(
+                    1, len(cells) / 2
+                ):
+                    break  # data already, and no header yet
+        except _NotCsv:
+            continue
+    return None

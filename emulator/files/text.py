@@ -3,7 +3,9 @@
 import codecs
 import gzip
 import io
+import re
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +18,10 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_XML_ENCODING = re.compile(
+    rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](iso-8859-(?:[1-9]|1[3-6])|windows-125[0-8])["']""",
+    re.IGNORECASE,
 )
 
 
@@ -32,10 +38,10 @@ class TextFile:
     def error(self, line: int | None, message: str) -> FileError:
         return FileError(self.name, line, message)
 
-    def lines(self) -> list[tuple[int, str]]:
+    def lines(self) -> Iterator[tuple[int, str]]:
         """Each line that is not blank, trimmed, with its number."""
         numbered = enumerate(self.text.split("\n"), 1)
-        return [(number, line.strip()) for number, line in numbered if line.strip()]
+        return ((number, line.strip()) for number, line in numbered if line.strip())
 
 
 def read_text(path: Path) -> TextFile:
@@ -86,10 +92,13 @@ def _encoding(data: bytes) -> str:
     head = data[:200]
     if head.count(0) > len(head) / 4:  # UTF-16 without a mark: every other byte is zero
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    return "utf-8-sig"
+    declared = _XML_ENCODING.match(head)
+    return declared[1].decode() if declared else "utf-8-sig"
 
 
 def _decode(name: str, data: bytes) -> str:
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise FileError(name, None, "a workbook or an archive; save it as CSV, or unpack it")
     encoding = _encoding(data)
     try:
         text = data.decode(encoding)
@@ -98,4 +107,6 @@ def _decode(name: str, data: bytes) -> str:
         raise FileError(name, line, "not UTF-8 or UTF-16 text; save the file as UTF-8") from None
     if "\0" in text:
         raise FileError(name, None, "not a text file")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    # Joining files leaves marks inside, and DOS ends a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").removesuffix("\x1a")
+    return re.sub(r"\r\r?\n|\r", "\n", text)

@@ -5,25 +5,43 @@ from random import Random
 from typing import Any
 
 from emulator.errors import KeyPath, bad_key
-from emulator.files.ns2 import read_ns2
+from emulator.files.formats import load_network
+from emulator.files.graph import Mesh
+from emulator.files.reading import Movements
+from emulator.mobility.gauss_markov import gauss_markov
+from emulator.mobility.group import move_in_groups
 from emulator.mobility.track import Point, Track, Waypoint
+from emulator.mobility.walk import random_walk
 from emulator.mobility.waypoint import random_waypoint
-from emulator.names import Names
+from emulator.names import MAX_NODES, Names, some
 from emulator.scenario.context import Context
-from emulator.scenario.mobility import Trace
+from emulator.scenario.mobility import Group, Roaming, Trace
 from emulator.scenario.schema import Scenario
 from emulator.streams import stream
 from emulator.topology import Area, Layout, lay_out
 
-MODELS: dict[str, Callable[[Any, Point, Area, Random], Iterator[Waypoint]]] = {
-    "waypoint": random_waypoint,
+Mover = Callable[[Any, dict[int, Point], Area, int], dict[int, Track]]
+
+
+def _each_alone(walk: Callable[[Any, Point, Area, Random], Iterator[Waypoint]]) -> Mover:
+    return lambda model, starts, area, seed: {
+        node: Track(walk(model, start, area, stream(seed, "move", node)))
+        for node, start in starts.items()
+    }
+
+
+MODELS: dict[str, Mover] = {
+    "waypoint": _each_alone(random_waypoint),
+    "walk": _each_alone(random_walk),
+    "gauss_markov": _each_alone(gauss_markov),
+    "group": move_in_groups,
 }
 
 
 def place_nodes(scenario: Scenario, context: Context) -> tuple[Layout, list[Track] | None]:
     """The nodes and their tracks. A graph without positions has no tracks."""
     traces = {
-        index: read_ns2(context.read(model.file, ("mobility", index, "file")))
+        index: _read_trace(model, ("mobility", index, "file"), context)
         for index, model in enumerate(scenario.mobility)
         if isinstance(model, Trace)
     }
@@ -31,6 +49,8 @@ def place_nodes(scenario: Scenario, context: Context) -> tuple[Layout, list[Trac
         layout = lay_out(scenario.topology, scenario, context)
     elif traces:
         known = {name: track for trace in traces.values() for name, track in trace.items()}
+        if len(known) > MAX_NODES:
+            raise bad_key(("mobility",), f"the traces have more than {MAX_NODES} nodes")
         layout = Layout.at([track.position(0) for track in known.values()], list(known))
     else:
         raise bad_key(("topology",), "missing; add one, such as {kind: line, nodes: 5}")
@@ -47,14 +67,8 @@ def place_nodes(scenario: Scenario, context: Context) -> tuple[Layout, list[Trac
         if isinstance(model, Trace):
             traced = _by_address(traces[index], layout.names, model, chosen, path)
         else:
-            area = Area(0, 0, *model.area) if model.area else layout.area
-            walk = MODELS[model.kind]
-            traced = {
-                node: Track(
-                    walk(model, layout.points[node], area, stream(scenario.seed, "move", node))
-                )
-                for node in chosen
-            }
+            starts = {node: layout.points[node] for node in chosen}
+            traced = _generate(model, starts, layout, scenario.seed, path, context)
         for node, track in traced.items():
             if node in moved:
                 name = layout.names[node]
@@ -64,8 +78,37 @@ def place_nodes(scenario: Scenario, context: Context) -> tuple[Layout, list[Trac
     return layout, tracks
 
 
+def _read_trace(model: Trace, path: KeyPath, context: Context) -> Movements:
+    content = load_network(model.file, path, context, model.zero_speed)
+    if isinstance(content, Mesh):
+        fix = f"write `topology: {{kind: file, file: {model.file}}}` instead"
+        raise bad_key(path, f"this file holds a graph and no movements; {fix}")
+    return content
+
+
+def _generate(
+    model: Roaming,
+    starts: dict[int, Point],
+    layout: Layout,
+    seed: int,
+    path: KeyPath,
+    context: Context,
+) -> dict[int, Track]:
+    if isinstance(model, Group) and model.groups > len(starts):
+        raise bad_key((*path, "groups"), f"must be at most the number of nodes, {len(starts)}")
+    area = Area(0, 0, *model.area) if model.area else layout.area
+    inside = {node: area.nearest(start) for node, start in starts.items()}
+    if outside := [layout.names[node] for node in starts if inside[node] != starts[node]]:
+        message = f"outside the area, so starting at its nearest edge: {some(outside)}"
+        context.warn((*path, "area"), message)
+    if (area.left, area.bottom) == (area.right, area.top):
+        context.warn(path, "the area is one point, so nothing moves; give a wider `area`")
+        return {node: Track.still(start) for node, start in inside.items()}
+    return MODELS[model.kind](model, inside, area, seed)
+
+
 def _by_address(
-    trace: dict[Any, Track], names: Names, model: Trace, chosen: list[int], path: KeyPath
+    trace: Movements, names: Names, model: Trace, chosen: list[int], path: KeyPath
 ) -> dict[int, Track]:
     if model.nodes is None:
         return {names.address(name, (*path, "file")): track for name, track in trace.items()}

@@ -61,6 +61,11 @@ class Track:
         course = self.course(time_s)
         return course.x, course.y
 
+    def moves(self) -> bool:
+        """Whether the node ever leaves its place. Only for a track that ends."""
+        self._next_index(math.inf)
+        return len({point[1:] for point in self._points}) > 1
+
     def drift(self, start_s: float, end_s: float) -> float:
         """The furthest that the node gets, between two times, from where it was at the first."""
         here = self.position(start_s)

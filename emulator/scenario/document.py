@@ -8,9 +8,14 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from emulator.errors import FileError, InputError, KeyPath, at_key
+from emulator.names import node_id
 
 MAX_DEPTH = 30
 MAX_ALIASED_VALUES = 100_000  # that aliases may add to those written out
+
+# Under these keys, `0010`, `00e1` and `1.10` are names, whatever YAML makes of them.
+_NAMING_KEYS = {"node", "nodes", "src", "dst", "link", "links", "groups", "flow"}
+_TEXT_KEYS = {"file", "description"}
 
 
 class Document:
@@ -20,9 +25,9 @@ class Document:
         self._origins: dict[KeyPath, str] = {}
 
     @classmethod
-    def parse(cls, name: str, text: str) -> "Document":
-        """Read YAML 1.2, and so JSON too."""
-        reader = _Reader(name)
+    def parse(cls, name: str, text: str, key: str = "") -> "Document":
+        """Read YAML 1.2, and so JSON too. The text may be the value of a dotted key."""
+        reader = _Reader(name, tuple(re.findall(r"[a-z_]+", key.lower())))
         document = cls(name, reader.read(text))
         document._origins = {path: f"{name}:{line}" for path, line in reader.lines.items()}
         return document
@@ -106,7 +111,8 @@ def _lowered(path: KeyPath) -> KeyPath:
 class _Reader:
     """Builds plain data from YAML's nodes: no tags, no objects, and a bounded size."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, above: KeyPath) -> None:
+        self._above = above
         self.lines: dict[KeyPath, int] = {}
         self._name = name
         self._yaml = YAML(typ="safe", pure=True)
@@ -154,8 +160,15 @@ class _Reader:
             for index, item in enumerate(node.value):
                 self.lines[(*path, index)] = item.start_mark.line + 1
             return [self._value(v, (*path, i), depth + 1) for i, v in enumerate(node.value)]
-        if str(node.tag).rpartition(":")[2] not in ("int", "float", "bool", "null"):
+        kind = str(node.tag).rpartition(":")[2]
+        if kind not in ("int", "float", "bool", "null"):
             return node.value
+        keys = [step for step in (*self._above, *path) if isinstance(step, str)]
+        if keys and keys[0] != "protocol" and kind in ("int", "float"):
+            if keys[-1] in _NAMING_KEYS:
+                return node_id(node.value)
+            if keys[-1] in _TEXT_KEYS:
+                return node.value
         try:
             return self._yaml.constructor.construct_object(node)
         except (ValueError, KeyError, IndexError):

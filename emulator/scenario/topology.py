@@ -74,5 +74,11 @@ class Links(Strict):
     wired: bool = False
 
 
-_Kinds = Line | Grid | Scattered | Positions | Links
+class TopologyFile(Strict):
+    kind: Literal["file"]
+    file: str
+    wired: bool = False
+
+
+_Kinds = Line | Grid | Scattered | Positions | Links | TopologyFile
 Topology = Annotated[_Kinds, Field(discriminator="kind"), tagged("kind", _Kinds)]
