@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from hopyard import Protocol
+from tests.support.listener import Listener
 from tests.support.sim import Sim, flow, grid, line, simulate
 
 FRAME_BYTES = 512 + 9 + 8  # payload, the first packets' own header, the MAC's header
@@ -15,27 +15,6 @@ def links(*entries, **more):
 
 def carried_bps(sim, node):
     return sim.medium.stations[node].bytes_sent * 8 / 10
-
-
-class Listener(Protocol):
-    """Sends each packet straight to its destination, and notes all that happens."""
-
-    def on_start(self):
-        self.log = []
-
-    def on_packet(self, packet):
-        self.unicast(packet.dst, "hi", packet=packet)
-
-    def on_receive(self, frame):
-        self.log.append(("received", frame.sender, frame.message))
-        if frame.packet:
-            self.deliver(frame.packet)
-
-    def on_overhear(self, frame):
-        self.log.append(("overheard", frame.sender, frame.to))
-
-    def on_send_failed(self, frame):
-        self.log.append(("failed", frame.to, frame.packet.hops))
 
 
 def test_a_saturated_link_carries_its_cap_headers_counted():

@@ -44,12 +44,22 @@ def events(has_positions):
     return st.lists(st.one_of(kinds), max_size=10)
 
 
+MACS = [
+    {"mac": "ideal"},
+    {"mac": "wifi"},
+    {"mac": "wifi", "rts_threshold": 100},
+    {"mac": "bmac", "interval": 0.01},
+    {"mac": "lmac", "slots": 6, "slot": 0.02},
+]
+
 radios = mapping(
     {
         "loss": st.sampled_from([0.1, 0.6]),
         "delay": st.sampled_from([0.001, 0.3]),
         "jitter": st.just(0.02),
         "bandwidth": st.just(1e5),
+        "bursts": st.just({"good": 0.5, "bad": 0.1}),
+        "link_failures": st.just({"probability": 0.2, "step": 0.3}),
         "queue": st.sampled_from([0, 3]),
     }
 )
@@ -65,14 +75,19 @@ def scenarios(draw):
         }
     else:
         network = {"topology": {"kind": "links", "links": RING, "wired": draw(st.booleans())}}
+    radio = draw(radios)
+    if not network["topology"].get("wired"):
+        radio |= draw(st.sampled_from(MACS))
+    if has_positions and draw(st.booleans()):
+        radio["propagation"] = {"kind": draw(st.sampled_from(["shadowing", "nakagami"]))}
     sleep = mapping(awake=0.7, asleep=0.3, phase=st.sampled_from([0, "random"]))
     return network | draw(
         mapping(
-            {"sleep": sleep},
+            {"sleep": sleep, "energy": st.just({"capacity": 1, "level": [0, 1]})},
             duration=4,
             seed=st.integers(0, 1000),
             protocol=st.sampled_from(sorted(BUNDLED)),
-            radio=radios,
+            radio=radio,
             traffic=st.lists(flows(), min_size=1, max_size=3),
             events=events(has_positions),
         )
