@@ -86,6 +86,11 @@ class Ledger:
         if packet in self._open and node in self._open[packet].copies:
             self._close(packet, node, time_ns, "delivered", hops=hops)
 
+    def flow_of(self, packet: int) -> int | None:
+        """The flow of a packet that is still on its way."""
+        entry = self._open.get(packet)
+        return entry.flow if entry else None
+
     def undecided(self) -> int:
         """While a run goes on: the packets with a copy on the books."""
         return sum(len(entry.copies) for entry in self._open.values())

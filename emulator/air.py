@@ -1,7 +1,7 @@
 """What every MAC needs: losing frames, carrying them to nodes, and the record of both."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from hashlib import sha256
 
 from emulator import wire
@@ -25,6 +25,8 @@ class Air:
         self.seed = world.scenario.seed
         self.network = Network(world)
         self.stations = [Station() for _ in world.names]
+        # Onlookers, told of each transmission as it ends, and of the nodes that will be given it.
+        self.taps: list[Callable[[Frame, list[int]], None]] = []
         self.meter: Meter | None = None
         self.counts: Counter[str] = Counter()  # what the MAC has to report of itself
         radio = self.radio
@@ -132,6 +134,8 @@ class Air:
 
     def carry(self, frame: Frame, receivers: list[int]) -> None:
         """Take a frame that has just left the air to its receivers, after each link's delay."""
+        for tap in self.taps:
+            tap(frame, receivers)
         network, sender = self.network, frame.sender
         by_delay: dict[int, list[int]] = {}
         if network.default.jitter_ns or sender in network.special:

@@ -1,0 +1,21 @@
+"""The arguments and exit statuses that several commands share."""
+
+from typing import Annotated
+
+import typer
+
+EXIT_FAILED, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
+
+ScenarioArgument = Annotated[
+    str,
+    typer.Argument(metavar="SCENARIO", help="A YAML or JSON file, a run folder or a bundled name."),
+]
+ProtocolOption = Annotated[
+    str | None, typer.Option(metavar="NAME|file.py:Class", help="Use this protocol instead.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY.PATH=VALUE", help="Change one key. May be repeated."),
+]
+SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Use this seed instead.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]

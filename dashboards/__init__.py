@@ -1,0 +1,1 @@
+"""The live page and the Grafana dashboards, as package data. Internal."""
