@@ -7,6 +7,7 @@ from pydantic import TypeAdapter
 
 from emulator.errors import BadKeys, KeyPath, at_key, bad_key
 from emulator.files.flows import read_flows
+from emulator.files.reading import Reading
 from emulator.names import Names, NodeId
 from emulator.scenario.context import Context
 from emulator.scenario.schema import Scenario
@@ -102,7 +103,11 @@ def plan_traffic(scenario: Scenario, names: Names, context: Context) -> list[Flo
                 context.warn((*path, "start"), f"this flow {too_late}")
             continue
         file = context.read(entry.file, (*path, "file"))
-        for line, row in read_flows(file):
+        reading = Reading()
+        rows = read_flows(file, reading)
+        for warning in reading.warnings:
+            context.warn((*path, "file"), warning)
+        for line, row in rows:
             try:
                 if not add(validate(_FLOW, row), ()):
                     context.warn((*path, "file"), f"the flow on line {line} {too_late}")

@@ -14,6 +14,14 @@ def node_id(text: str) -> NodeId:
     return int(text) if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) else text
 
 
+def node_ids(texts: Iterable[str]) -> dict[str, NodeId]:
+    """The names in one file. `3.0` is node 3 if all are whole numbers, as pandas writes them."""
+    spellings = dict.fromkeys(texts)
+    if all(re.fullmatch(r"-?\d+(\.0+)?", text) for text in spellings):
+        return {text: node_id(text.partition(".")[0]) for text in spellings}
+    return {text: node_id(text) for text in spellings}
+
+
 def in_order(names: Iterable[NodeId]) -> list[NodeId]:
     """Numbers rising, then names as they came, so that ids from 0 are their own addresses."""
     return sorted(names, key=lambda name: (0, name) if isinstance(name, int) else (1, 0))
@@ -27,9 +35,10 @@ def some(names: Sequence[NodeId]) -> str:
 
 
 def _loosely(name: NodeId) -> str:
-    """Spreadsheets turn `0007` into 7, and people forget case."""
+    """Spreadsheets turn `0007` into 7 and 7 into `7.0`, and people forget case."""
     text = str(name).casefold()
-    return (text.lstrip("0") or "0") if text.isdigit() else text
+    whole = re.fullmatch(r"(\d+)(\.0+)?", text)
+    return (whole[1].lstrip("0") or "0") if whole else text
 
 
 class Names:

@@ -2,6 +2,7 @@
 
 import re
 
+from emulator.files.reading import Reading
 from emulator.files.table import Columns, read_table
 from emulator.files.text import TextFile
 from emulator.names import node_id
@@ -17,16 +18,18 @@ _COLUMNS = Columns(
         "start": ("start_s",),
         "stop": ("stop_s",),
         "arrivals": (),
+        "count": (),
+        "redraw": (),
         "name": (),
     },
     numeric=("rate", "size", "start", "stop"),
 )
 
 
-def read_flows(file: TextFile) -> list[tuple[int, dict[str, object]]]:
+def read_flows(file: TextFile, reading: Reading) -> list[tuple[int, dict[str, object]]]:
     """Each row's line, and its flow as a scenario would state it."""
     flows = []
-    for line, cells, _ in read_table(file, _COLUMNS):
+    for line, cells, _ in read_table(file, _COLUMNS, reading):
         flow: dict[str, object] = {**cells, "src": node_id(cells["src"])}
         group = re.fullmatch(r"\[(.*)\]", cells["dst"])
         if group:

@@ -7,12 +7,13 @@ from emulator.files.link_values import LINK_KEYS, link_values
 from emulator.files.reading import Graph, Reading, Record, check_node_count
 from emulator.files.text import TextFile
 from emulator.mobility.track import Point
-from emulator.names import Names, NodeId, in_order, node_id, some
+from emulator.names import Names, NodeId, in_order, node_id, node_ids, some
 
 Links = dict[tuple[int, int], dict[str, float]]
 
+_ENDS = ("source", "target")
 _NODE_KEYS = {"id", *COORDINATE_KEYS}
-_EDGE_KEYS = {"source", "target", "directed", *LINK_KEYS}
+_EDGE_KEYS = {*_ENDS, "directed", *LINK_KEYS}
 _YES_OR_NO = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -23,7 +24,11 @@ class Mesh(NamedTuple):
 
 
 def build_mesh(file: TextFile, graph: Graph, reading: Reading) -> Mesh:
-    nodes = _collect_nodes(file, graph, reading)
+    ids = node_ids(
+        [_spelling(file, node, "id") for node in graph.nodes or []]
+        + [_spelling(file, edge, end) for edge in graph.edges for end in _ENDS]
+    )
+    nodes = _collect_nodes(file, graph, ids, reading)
     labels = [node.cells.get("label") or node.cells.get("name") for node in nodes.values()]
     names = Names(list(nodes), labels)
     clashes = [
@@ -32,7 +37,8 @@ def build_mesh(file: TextFile, graph: Graph, reading: Reading) -> Mesh:
         if label and node_id(label) != name and node_id(label) in nodes
     ]
     reading.warn(file, clashes, "this node's label is another's id; in a scenario, the id wins")
-    links = _collect_links(file, graph, {name: n for n, name in enumerate(nodes)}, reading)
+    addresses = {name: address for address, name in enumerate(nodes)}
+    links = _collect_links(file, graph, {text: addresses[ids[text]] for text in ids}, reading)
     linked = {end for pair in links for end in pair}
     if links and (alone := [name for n, name in enumerate(nodes) if n not in linked]):
         lines = [nodes[name].line for name in alone]
@@ -40,10 +46,10 @@ def build_mesh(file: TextFile, graph: Graph, reading: Reading) -> Mesh:
     return Mesh(names, locate_nodes(file, nodes, links, reading), links)
 
 
-def _name(file: TextFile, record: Record, key: str) -> NodeId:
+def _spelling(file: TextFile, record: Record, key: str) -> str:
     if key not in record.cells:
         raise file.error(record.line, f"no '{key}' here; give a node's number or name")
-    return node_id(record.cells[key])
+    return record.cells[key]
 
 
 def _check_repeats(file: TextFile, record: Record, used: set[str]) -> None:
@@ -51,11 +57,13 @@ def _check_repeats(file: TextFile, record: Record, used: set[str]) -> None:
         raise file.error(record.line, f"'{min(twice)}' is given twice; remove one")
 
 
-def _collect_nodes(file: TextFile, graph: Graph, reading: Reading) -> dict[NodeId, Record]:
+def _collect_nodes(
+    file: TextFile, graph: Graph, ids: dict[str, NodeId], reading: Reading
+) -> dict[NodeId, Record]:
     nodes: dict[NodeId, Record] = {}
     for node in graph.nodes or []:
         _check_repeats(file, node, _NODE_KEYS)
-        name = _name(file, node, "id")
+        name = ids[node.cells["id"]]
         if name in nodes:
             message = f"node {name} is already declared on line {nodes[name].line}; remove one"
             raise file.error(node.line, message)
@@ -64,7 +72,7 @@ def _collect_nodes(file: TextFile, graph: Graph, reading: Reading) -> dict[NodeI
     undeclared = []
     for edge in graph.edges:
         _check_repeats(file, edge, _EDGE_KEYS)
-        for name in (_name(file, edge, "source"), _name(file, edge, "target")):
+        for name in (ids[edge.cells[end]] for end in _ENDS):
             if name not in nodes:
                 undeclared.append(name)
                 nodes[name] = Record(edge.line, {})
@@ -78,11 +86,10 @@ def _collect_nodes(file: TextFile, graph: Graph, reading: Reading) -> dict[NodeI
 
 
 def _collect_links(
-    file: TextFile, graph: Graph, addresses: dict[NodeId, int], reading: Reading
+    file: TextFile, graph: Graph, addresses: dict[str, int], reading: Reading
 ) -> Links:
     ends = [
-        (addresses[_name(file, edge, "source")], addresses[_name(file, edge, "target")])
-        for edge in graph.edges
+        (addresses[edge.cells["source"]], addresses[edge.cells["target"]]) for edge in graph.edges
     ]
     listed = set(ends) if graph.paired else set()
     links: Links = {}

@@ -1,24 +1,22 @@
 """What an edge's attributes say about each direction of its link."""
 
-from emulator.files.reading import Record, quantity
+from emulator.files.reading import Record, number, quantity
 from emulator.files.text import TextFile
 from emulator.scenario.base import LONGEST_S
-from emulator.units import BANDWIDTH, FRACTION, LARGEST, TIME, Dimension
+from emulator.units import BANDWIDTH, FRACTION, LARGEST, TIME
 
-_NUMBER = Dimension("number", "2.5", (("", 1),))
-
-# attribute: the setting, how it is written, and a factor. The first one present counts.
+# attribute: the setting, its dimension, and a plain number's factor. The first one present counts.
 _ATTRIBUTES = {
     "loss": ("loss", FRACTION, 1.0),
     "tq": ("loss", FRACTION, 1.0),
-    "cost": ("cost", _NUMBER, 1.0),
-    "weight": ("cost", _NUMBER, 1.0),
+    "cost": ("cost", None, 1.0),
+    "weight": ("cost", None, 1.0),
     "bandwidth": ("bandwidth", BANDWIDTH, 1.0),
     "linkspeedraw": ("bandwidth", BANDWIDTH, 1.0),
-    "bandwidth_mbit": ("bandwidth", _NUMBER, 1e6),
+    "bandwidth_mbit": ("bandwidth", None, 1e6),
     "delay": ("delay", TIME, 1.0),
-    "delay_ms": ("delay", _NUMBER, 1e-3),
-    "latency_ms": ("delay", _NUMBER, 1e-3),
+    "delay_ms": ("delay", None, 1e-3),
+    "latency_ms": ("delay", None, 1e-3),
     "jitter": ("jitter", TIME, 1.0),
 }
 _LIMITS = {
@@ -40,7 +38,10 @@ def link_values(file: TextFile, edge: Record, sender: str) -> dict[str, float]:
             key = prefix + name
             if key not in edge.cells or setting in values:
                 continue
-            value = quantity(file, edge, key, dimension) * factor
+            if dimension is None:
+                value = number(file, edge.line, edge.cells[key]) * factor
+            else:
+                value = quantity(file, edge, key, dimension)
             least, most = _LIMITS[setting]
             if not least <= value <= most:
                 limits = f"from {least / factor:g} to {most / factor:g}"

@@ -12,7 +12,8 @@ _NESTED = ("properties", "location")  # where NetJSON keeps what its schema leav
 
 
 def is_node_link(file: TextFile) -> bool:
-    return bool(re.match(r'\s*(\{|\[\s*[\[{"\d\]])', file.text))
+    """Also JSON below a comment, so that the fault is named as one of JSON."""
+    return bool(re.search(r'\A\s*(\{|\[\s*[\[{"\d\]])|\n[ \t]*\{\s*"', file.text[:2000]))
 
 
 def read_node_link(file: TextFile, reading: Reading) -> Graph:

@@ -14,7 +14,7 @@ from emulator.files.reading import (
 from emulator.files.table import Columns, has_columns, read_table
 from emulator.files.text import TextFile
 from emulator.mobility.track import Point, Track, Waypoint
-from emulator.names import NodeId, in_order, node_id
+from emulator.names import NodeId, in_order, node_ids
 from emulator.units import DISTANCE, TIME
 
 _OPTIONAL = {
@@ -51,11 +51,15 @@ def read_positions(file: TextFile, reading: Reading) -> Movements:
     key = next((key for key in ("id", "name") if any(key in row.cells for row in rows)), None)
     if timed and not key:
         raise file.error(rows[0].line, "times but no nodes; add a column 'node'")
+    if not key:
+        reading.warn(file, [rows[0].line], "no ids, so the rows are nodes 0, 1, 2 and so on")
+    spellings = [_needed(file, row, key) if key else str(n) for n, row in enumerate(rows)]
+    ids = node_ids(spellings)
 
     paths: dict[NodeId, dict[float, Point]] = defaultdict(dict)
     repeats = []
-    for index, (row, point) in enumerate(zip(rows, points, strict=True)):
-        node = node_id(_needed(file, row, key)) if key else index
+    for row, spelling, point in zip(rows, spellings, points, strict=True):
+        node = ids[spelling]
         time_s = _time(file, row) if timed else 0.0
         if time_s in paths[node]:
             repeats.append(row.line)

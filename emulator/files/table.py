@@ -5,11 +5,11 @@ import io
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from emulator.errors import suggest
 from emulator.files.reading import Reading, Record
 from emulator.files.text import TextFile
 
@@ -17,6 +17,8 @@ _DELIMITERS = ",;\t| "
 _MOST_TITLE_ROWS = 100
 _WITH_UNIT = re.compile(r"([^(\[]*)[(\[]([^()\[\]]*)[)\]]")
 _BARE_NUMBER = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?")
+_GROUPING_SPACE = re.compile(r"(?<=\d)\s(?=\d{3}(?!\d))")
+_TOTAL = re.compile(r"((grand )?totals?|sum):?", re.IGNORECASE)
 _ONE_MARK = re.compile(r"[-+]?\d*([.,])\d+(?![\d.,])")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}(?![\deE])")
 
@@ -52,8 +54,8 @@ def has_columns(file: TextFile, columns: Columns) -> bool:
     return _find_header(file, columns) is not None
 
 
-def read_table(file: TextFile, columns: Columns, reading: Reading | None = None) -> list[Record]:
-    """The rows below the header. An unknown column is an error, or with `reading` a warning."""
+def read_table(file: TextFile, columns: Columns, reading: Reading) -> list[Record]:
+    """The rows below the header."""
     header = _find_header(file, columns)
     if header is None:
         first_line = next((line for line, _ in file.lines()), None)
@@ -67,6 +69,8 @@ def read_table(file: TextFile, columns: Columns, reading: Reading | None = None)
                 rows.append(Record(line, _fill(file, line, cells, header, found, columns)))
     except _NotCsv as error:
         raise file.error(*error.args) from None
+    if rows and _TOTAL.fullmatch(next(iter(rows[-1].cells.values()))):
+        raise file.error(rows[-1].line, "this looks like a row of totals; remove or rename it")
     if not rows:
         raise file.error(header.line, "no rows below the header")
     _settle_decimal_marks(file, rows, columns, header.delimiter)
@@ -74,7 +78,7 @@ def read_table(file: TextFile, columns: Columns, reading: Reading | None = None)
 
 
 def _name_columns(
-    file: TextFile, header: _Header, columns: Columns, reading: Reading | None
+    file: TextFile, header: _Header, columns: Columns, reading: Reading
 ) -> list[tuple[str | None, str]]:
     found = [columns.find(heading) for heading in header.headings]
     seen = set()
@@ -83,10 +87,11 @@ def _name_columns(
             raise file.error(header.line, f"two columns give '{name}'; remove one")
         seen.add(name)
         if heading and not name:
-            hint = suggest(heading, [*columns.required, *columns.optional])
-            if reading is None:
-                raise file.error(header.line, f"unknown column '{heading}'; {hint}")
-            reading.warn(file, [header.line], f"the column '{heading}' is not used; {hint}")
+            absent = [key for key, each in columns.by_heading.items() if each not in dict(found)]
+            if close := get_close_matches(heading.lower(), absent, n=1, cutoff=0.8):
+                message = f"unknown column '{heading}'; did you mean '{close[0]}'?"
+                raise file.error(header.line, message)
+            reading.warn(file, [header.line], f"the column '{heading}' is not used")
     return found
 
 
@@ -106,7 +111,7 @@ def _fill(
             raise file.error(line, f"'{cell}' stands under no heading; check the separators")
         name, unit = found[index]
         if name in columns.numeric:
-            cell = cell.replace("\N{MINUS SIGN}", "-")
+            cell = _GROUPING_SPACE.sub("", cell.replace("\N{MINUS SIGN}", "-"))
             cell += unit if _BARE_NUMBER.fullmatch(cell) else ""
         if name:
             row[name] = cell
@@ -126,13 +131,12 @@ def _settle_decimal_marks(
         if (match := _ONE_MARK.match(row.cells.get(name, "")))
     ]
     marks = {mark for _, _, mark, unsure in marked if not unsure}
-    if not marks:
-        has_commas = any(mark == "," for _, _, mark, _ in marked)
-        marks = {"," if delimiter == ";" and has_commas else "."}
+    marks = marks or {"," if delimiter == ";" else "."}
     for row, name, mark, unsure in marked:
         cell = row.cells[name]
         if unsure and marks != {mark} and (mark, delimiter) != (".", ","):
-            either = f"{cell.replace(mark, '')}, or the decimal with a fourth digit"
+            decimal = _MAYBE_THOUSANDS.sub(r"\g<0>0", cell, count=1)
+            either = f"{cell.replace(mark, '')} or {decimal}"
             raise file.error(row.line, f"{name}: '{cell}' is ambiguous; write {either}")
         row.cells[name] = cell.replace(",", ".")
 
@@ -163,9 +167,8 @@ def _find_header(file: TextFile, columns: Columns) -> _Header | None:
                 # Split at spaces, a sentence could pass for a header.
                 if set(columns.required) <= set(names) and (delimiter != " " or all(names)):
                     return _Header(delimiter, line, cells)
-                if sum(bool(_BARE_NUMBER.fullmatch(cell)) for cell in cells) > max(
-                    1, len(cells) / 2
-                ):
+                numbers = sum(bool(_BARE_NUMBER.fullmatch(cell)) for cell in cells)
+                if numbers > max(1, len(cells) / 2):
                     break  # data already, and no header yet
         except _NotCsv:
             continue

@@ -106,7 +106,9 @@ def _decode(name: str, data: bytes) -> str:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         raise FileError(name, line, "not UTF-8 or UTF-16 text; save the file as UTF-8") from None
     if "\0" in text:
-        raise FileError(name, None, "not a text file")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise FileError(name, line, "a NUL byte; this is not a text file, or it is damaged")
     # Joining files leaves marks inside, and DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").removesuffix("\x1a")
+    text = text.replace("\N{NO-BREAK SPACE}", " ")  # pasted from a web page
     return re.sub(r"\r\r?\n|\r", "\n", text)

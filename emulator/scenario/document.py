@@ -127,11 +127,15 @@ class _Reader:
         except MarkedYAMLError as error:
             mark = error.problem_mark
             problem = ", ".join(filter(None, [error.context, error.problem]))
-            if "'\\t'" in problem:
+            line = mark.line + 1
+            if stray := re.search(r"^ *(//|/\*|```)", text, re.MULTILINE):
+                line = text.count("\n", 0, stray.start()) + 1
+                problem = f"'{stray[1]}'; remove it, or start a comment with #"
+            elif "'\\t'" in problem:
                 problem = "a tab; indent with spaces"
             elif error.context_mark and error.context_mark.line != mark.line:
                 problem += f"; check from line {error.context_mark.line + 1}"
-            raise FileError(self._name, mark.line + 1, f"not valid YAML: {problem}") from None
+            raise FileError(self._name, line, f"not valid YAML: {problem}") from None
         except (YAMLError, AssertionError, ValueError) as error:
             reason = str(error).partition("\n")[0]
             raise FileError(self._name, None, f"not valid YAML: {reason}") from None
