@@ -4,7 +4,6 @@ import os
 import pkgutil
 import sys
 from importlib import import_module
-from pathlib import Path
 from typing import Annotated
 
 import typer
