@@ -1,0 +1,43 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from controller.cli.arguments import ScenarioArgument, SetOption
+
+
+def command(
+    scenario: ScenarioArgument,
+    protocols: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--protocol",
+            metavar="A,B,...",
+            help="Protocols to compare: names or file.py:Class. May be repeated.",
+        ),
+    ] = None,
+    variations: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--vary", metavar="KEY.PATH=A,B,...", help="Values of one key. May be repeated."
+        ),
+    ] = None,
+    seeds: Annotated[
+        list[str] | None,
+        typer.Option(metavar="N|A-B|A,B,...", help="How many seeds, or which. Default: 5."),
+    ] = None,
+    assignments: SetOption = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The folder to fill or resume. Default: one in runs/."),
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Runs at once. Default: one a core.")
+    ] = None,
+) -> None:
+    """Run a scenario across protocols, settings and seeds."""
+    from controller.cli.sweep import sweep_in_terminal
+    from controller.cli.sweep_flags import parse_sweep
+
+    sweep = parse_sweep(scenario, protocols or [], variations or [], seeds or [], assignments or [])
+    raise typer.Exit(sweep_in_terminal(sweep, out, jobs))

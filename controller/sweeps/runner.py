@@ -1,0 +1,32 @@
+"""Carries a sweep through."""
+
+import contextlib
+from collections.abc import Callable
+
+from controller.sweeps.executor import Executor
+from controller.sweeps.folder import SweepFolder, read_sweep
+from controller.sweeps.job import Job, Result
+from controller.sweeps.results import SweepResults
+from controller.sweeps.tables import TABLES, write_tables
+
+
+def run_sweep(
+    folder: SweepFolder,
+    executor: Executor,
+    on_result: Callable[[Job, Result], None] = lambda job, result: None,
+) -> SweepResults:
+    """Does what the folder still lacks. After Ctrl-C, the tables hold the runs that finished."""
+    for name in TABLES:  # if this sweep is killed, an earlier one's must not pass for its own
+        (folder.path / name).unlink(missing_ok=True)
+    finishing = executor.run(map(folder.prepare, folder.to_do), folder.path)
+    try:
+        with contextlib.closing(finishing):
+            for job, result in finishing:
+                folder.store(job, result)
+                on_result(job, result)
+    except KeyboardInterrupt:
+        write_tables(read_sweep(folder.path))
+        raise
+    results = read_sweep(folder.path)
+    write_tables(results)
+    return results
