@@ -21,6 +21,9 @@ BUNDLED = {
     "static": "basic.static:Static",
     "flood": "basic.flood:Flood",
     "dvr": "distance_vector.dvr:Dvr",
+    "olsr": "manet.olsr.protocol:Olsr",
+    "dsdv": "manet.dsdv.protocol:Dsdv",
+    "aodv": "manet.aodv.protocol:Aodv",
 }
 
 

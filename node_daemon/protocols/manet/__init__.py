@@ -1,0 +1,1 @@
+"""The standard protocols for mobile ad hoc networks: the baselines."""

@@ -1,0 +1,1 @@
+"""Destination-Sequenced Distance Vector routing, after Perkins and Bhagwat."""

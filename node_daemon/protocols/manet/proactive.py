@@ -1,0 +1,41 @@
+"""What the table-driven protocols share: how they treat sleep and failed unicasts."""
+
+from node_daemon.api import Frame, Parameters, param
+from node_daemon.protocols.parts.forwarding import HopByHop
+
+MAX_PACKET_BYTES = 1472  # what UDP carries in a 1,500-byte IP packet
+
+
+class Proactive(HopByHop):
+    class Params(Parameters):
+        link_feedback: bool = param(False, "a failed unicast breaks the link at once")
+        age_in_sleep: bool = param(False, "hold times run on while the radio is off")
+        max_hops: int = param(64, "a packet that has come this far is dropped", at_least=1)
+
+    params: Params
+
+    def on_start(self) -> None:
+        self._stopped_at: float | None = None
+        self._stopped_s = 0.0
+
+    def table_time(self) -> float:
+        """The clock of hold times. A deaf node learns nothing from silence, so sleep stops it."""
+        return (self.now if self._stopped_at is None else self._stopped_at) - self._stopped_s
+
+    def on_sleep(self) -> None:
+        if not self.params.age_in_sleep:
+            self._stopped_at = self.now
+
+    def on_wake(self) -> None:
+        if self._stopped_at is not None:
+            self._stopped_s += self.now - self._stopped_at
+            self._stopped_at = None
+
+    def lose_link(self, neighbour: int) -> None:
+        """Stop routing through a neighbour."""
+        raise NotImplementedError
+
+    def on_send_failed(self, frame: Frame) -> None:
+        if self.params.link_feedback and frame.packet:
+            self.lose_link(frame.to)
+            self.forward(frame.packet)
