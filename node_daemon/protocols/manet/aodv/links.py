@@ -37,7 +37,7 @@ class Links(HopByHop):
         self.uses_hellos = not self.has_link_feedback() if sensing == "auto" else sensing == "hello"
         self.blacklist: dict[int, float] = {}  # until when
         self.failures: dict[int, int] = {}  # unicasts in a row
-        self.unacknowledged: dict[int, Timer] = {}  # for the last RREP to each neighbour
+        self.unacknowledged: dict[int, Timer] = {}  # by neighbour, for its oldest such RREP
         self.silent_since: dict[int, float] = {}  # next hops not heard since data went to them
         self.data_at = self.broadcast_at = -math.inf
         self.every(self.params.delete_period_s, self.purge)
@@ -61,10 +61,9 @@ class Links(HopByHop):
 
     def tell(self, neighbour: int, message: Message, attempt: int = 1) -> None:
         self.unicast(neighbour, encode(message), pad_to=size_bytes(message))
-        if self.uses_hellos and isinstance(message, Rrep):
+        if self.uses_hellos and isinstance(message, Rrep) and neighbour not in self.unacknowledged:
             # With no feedback every RREP has the A flag. Departure: NEXT_HOP_WAIT is too short
             # for a duty-cycled MAC, so the RREP-ACK has a hello interval in which to come.
-            self.stop_waiting_for_ack(neighbour)
             self.unacknowledged[neighbour] = self.after(
                 self.params.hello_interval, self.ack_missed, neighbour, message, attempt
             )
@@ -86,7 +85,8 @@ class Links(HopByHop):
             return
         message = decode(frame.message)
         if isinstance(message, RrepAck):
-            self.stop_waiting_for_ack(sender)
+            if timer := self.unacknowledged.pop(sender, None):
+                timer.cancel()
             self.blacklist.pop(sender, None)
             return
         if self.uses_hellos and isinstance(message, Rrep):
@@ -116,10 +116,6 @@ class Links(HopByHop):
             self.forward(packet)
 
     # With hellos
-
-    def stop_waiting_for_ack(self, neighbour: int) -> None:
-        if timer := self.unacknowledged.pop(neighbour, None):
-            timer.cancel()
 
     def ack_missed(self, neighbour: int, reply: Rrep, attempt: int) -> None:
         del self.unacknowledged[neighbour]

@@ -1,4 +1,4 @@
-"""AODV's messages (section 5). Each is sent as its type and its fields, padded to the RFC's size."""
+"""AODV's messages (section 5). Each is sent as its type and fields, padded to the RFC's size."""
 
 from typing import Any, NamedTuple
 
