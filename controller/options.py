@@ -1,8 +1,10 @@
 """How to run an experiment. On the virtual clock, none of this changes a result."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from controller.capture import CAPTURE_FILE
 from emulator.errors import InputError, suggest
 
 CLOCKS = ("real", "virtual")
@@ -16,6 +18,7 @@ class Options:
     workers: int | None = None  # None is a process for each node
     out: Path | None = None
     keep_folder: bool = True
+    pcap: bool = False
 
     def __post_init__(self) -> None:
         if self.clock not in CLOCKS:
@@ -28,3 +31,7 @@ class Options:
             raise InputError("--workers: must be 0 or more")
         if self.workers == 0 and self.clock == "real":
             raise InputError("--workers 0 runs on the virtual clock only; add --clock virtual")
+        if self.pcap and not self.keep_folder:
+            raise InputError("a capture goes in the run's folder; give `out` too")
+        if self.pcap and self.out and os.path.lexists(self.out / CAPTURE_FILE):
+            raise InputError(f"{self.out} already holds {CAPTURE_FILE}; choose another --out")

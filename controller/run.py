@@ -5,6 +5,7 @@ import time
 import traceback
 from typing import Any, Literal
 
+from controller.capture import CAPTURE_FILE, Capture
 from controller.clocks.base import Clock
 from controller.clocks.real import RealClock
 from controller.clocks.virtual import VirtualClock
@@ -45,6 +46,7 @@ class Run:
         world = experiment.world
         self.outcome: Outcome = "running"
         self.tally = Tally()
+        self.gauge_names: set[str] = set()  # those that have become metrics
         self.ledger = Ledger(self.tally.count_sent, self._on_fate)
         self.fidelity = Fidelity(world.scenario)
         self.medium = Medium(world, self.ledger, experiment.protocol.wants)
@@ -55,6 +57,11 @@ class Run:
         if options.keep_folder:
             self.folder = RunFolder(options.out, experiment, options.clock)
             self._recorder = Recorder(self.folder.path, world, self.medium, self.tally)
+        self._capture: Capture | None = None
+        if options.pcap and self.folder:
+            path = self.folder.path / CAPTURE_FILE
+            self._capture = Capture(path, world.names, self.medium.agenda, self.fail)
+            self.medium.air.taps.append(self._capture.record)
         self._phase: Literal["starting", "running", "ending", "done"] = "starting"
         self._errors: list[Failure] = []
         self.done = asyncio.Event()
@@ -193,6 +200,8 @@ class Run:
         self.ledger.settle([*held, *medium.copies()], medium.time_ns)
 
     def _conclude(self) -> Summary:
+        if self._capture:
+            self._capture.close()
         if self._recorder:
             try:
                 self._recorder.finish(self.medium.time_ns)

@@ -56,11 +56,14 @@ def run(
     workers: int | None = None,
     api: str | None = None,
     token: str | None = None,
+    pcap: bool = False,
 ) -> Summary:
     """Run a scenario and return its summary. It has a folder and an API only if given them."""
     experiment = (scenario if isinstance(scenario, Scenario) else load(scenario))._experiment
     clock = clock or experiment.world.scenario.clock
-    options = Options(clock, speed, workers, Path(out) if out else None, keep_folder=bool(out))
+    options = Options(
+        clock, speed, workers, Path(out) if out else None, keep_folder=bool(out), pcap=pcap
+    )
     listener = None
     if api is not None:
         from controller.api.listener import listen

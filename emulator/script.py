@@ -59,8 +59,9 @@ class Script:
                 return self._named_flows(event, (*path, "flow"))
             case events.Heal() | events.StartFlow():
                 return None
-            case events.Move() if self.layout.points is None:
-                raise bad_key((*path, "action"), "these nodes have no positions; use link_down")
+            case events.Move() if self.layout.links is not None:
+                fixed = "this topology has fixed links, and no positions that matter to them"
+                raise bad_key((*path, "action"), f"{fixed}; use link_down")
             case _:
                 return self.layout.names.address(event.node, (*path, "node"))
 

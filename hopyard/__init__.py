@@ -23,12 +23,15 @@ from node_daemon.api import (
 )
 
 if TYPE_CHECKING:
+    from controller.client import ApiError, Client
     from controller.scripting import Scenario, load, run
 
 __all__ = [
     "BROADCAST",
+    "ApiError",
     "BitsPerSecond",
     "Bytes",
+    "Client",
     "Flow",
     "Fraction",
     "Frame",
@@ -49,6 +52,7 @@ __all__ = [
 
 # Loaded on first use: a user's protocol imports this package in every daemon.
 _LAZY = dict.fromkeys(("Scenario", "load", "run"), "controller.scripting")
+_LAZY |= dict.fromkeys(("ApiError", "Client"), "controller.client")
 
 
 def __getattr__(name: str) -> object:

@@ -1,7 +1,7 @@
 """The run as Prometheus metrics."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, get_args
 
 import numpy as np
@@ -12,12 +12,22 @@ from prometheus_client.registry import Collector
 
 from controller.results.summary import summarise
 from controller.run import Run, State
+from emulator.scenario.events import ACTIONS
 from emulator.station import NODE_STATES
 from emulator.units import NS_PER_S
 
 MAX_NODE_SERIES = 200  # the first so many nodes and flows get series of their own
 MAX_FLOW_SERIES = 100
-MAX_GAUGES = 16  # for each node
+MAX_GAUGES = 16
+
+# A counter that appears only with its first event hides that event from `rate`, so the labels
+# that are known beforehand start at 0.
+_DROP_REASONS = (
+    "queue_full loss collision fading no_answer channel_busy out_of_range link_down link_failed "
+    "partition receiver_asleep receiver_down no_receiver node_killed node_crashed node_depleted "
+    "no_route ttl discarded host_overload"
+)
+_MAC_EVENTS = "collisions retries slot_conflicts no_free_slot"
 
 _DELAY_BOUNDS_S = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60)
 
@@ -44,6 +54,10 @@ def _gauge(name: str, doc: str, values: Any, *labels: str) -> Metric:
     return _family(GaugeMetricFamily, name, doc, values, *labels)
 
 
+def _from_zero(labels: Iterable[str], counts: Mapping[str, int]) -> dict[str, int]:
+    return {**dict.fromkeys(labels, 0), **counts}
+
+
 class _Scrape(Collector):
     def __init__(self, run: Run, shown: dict[int, Any]) -> None:
         self._run = run
@@ -65,8 +79,10 @@ class _Scrape(Collector):
         yield _gauge("run_state", "1 for the state that the run is in.", states, "state")
         yield _gauge("scenario_time_seconds", "Scenario time.", summary["time_s"])
         yield _gauge("scenario_duration_seconds", "When the run ends.", summary["duration_s"])
-        actions = Counter(step.event.action for step in run.medium.faults.applied)
-        yield _counter("events", "Events that have happened.", actions, "action")
+        actions = Counter(str(step.event.action) for step in run.medium.faults.applied)
+        yield _counter(
+            "events", "Events that have happened.", _from_zero(ACTIONS, actions), "action"
+        )
         verdict = summary["fidelity"]
         yield _gauge("fidelity_ok", "1 while the host keeps up.", int(verdict["ok"]))
         yield _gauge("lag_p99_seconds", "99th percentile of lag so far.", verdict["lag_p99_s"])
@@ -79,13 +95,15 @@ class _Scrape(Collector):
         summary, tally = self._summary, self._run.tally
         yield _counter("packets_sent", "Packets, once for each destination.", summary["sent"])
         yield _counter("packets_delivered", "Packets delivered.", summary["delivered"])
-        yield _counter("packets_dropped", "Packets dropped.", summary["drops"], "reason")
+        drops = _from_zero(_DROP_REASONS.split(), summary["drops"])
+        yield _counter("packets_dropped", "Packets dropped.", drops, "reason")
         yield _gauge("packets_in_flight", "Packets on their way.", summary["in_flight"])
         yield _counter("delivered_bytes", "Payload delivered.", tally.total.payload_bits // 8)
         frames = {"data": summary["data_frames"], "control": summary["control_frames"]}
         yield _counter("frames", "Frames handed to the MAC.", frames, "kind")
         yield _counter("control_bytes", "Bytes of control frames.", summary["control_bytes"])
-        yield _counter("mac_events", "Collisions, retries and the like.", summary["mac"], "kind")
+        events = _from_zero(_MAC_EVENTS.split(), summary["mac"])
+        yield _counter("mac_events", "Collisions, retries and the like.", events, "kind")
         delays_s = np.array(tally.delays_ns) / NS_PER_S
         buckets = [(f"{bound:g}", float((delays_s <= bound).sum())) for bound in _DELAY_BOUNDS_S]
         yield HistogramMetricFamily(
@@ -104,8 +122,7 @@ class _Scrape(Collector):
 
     def _nodes(self) -> Iterator[Metric]:
         names, stations = self._run.experiment.world.names, self._run.medium.stations
-        states = Counter(dict.fromkeys(NODE_STATES, 0))
-        states.update(station.state for station in stations)
+        states = _from_zero(NODE_STATES, Counter(station.state for station in stations))
         yield _gauge("nodes", "Nodes in each state.", states, "state")
         first = dict(zip(names, stations[:MAX_NODE_SERIES], strict=False))
         up = {name: int(not station.down) for name, station in first.items()}
@@ -119,10 +136,17 @@ class _Scrape(Collector):
             levels = {name: meter.level(node, now_ns) for node, name in enumerate(first)}
             yield _gauge("node_battery_ratio", "What is left of a battery.", levels, "node")
             yield _counter("energy_joules", "Used by all nodes.", self._summary["energy_total_j"])
+        # Names are counted over the whole run, or a protocol could invent new ones for ever.
+        known = self._run.gauge_names
+        for shown in self._shown.values():
+            for name in shown.get("gauges", {}):
+                if len(known) < MAX_GAUGES:
+                    known.add(name)
         gauges = {
             (names[node], name): value
             for node, shown in sorted(self._shown.items())
-            for name, value in list(shown.get("gauges", {}).items())[:MAX_GAUGES]
+            for name, value in shown.get("gauges", {}).items()
+            if name in known
         }
         yield _gauge("protocol_value", "What protocols publish.", gauges, "node", "name")
 

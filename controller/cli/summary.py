@@ -3,6 +3,7 @@
 from controller.cli.terminal import columns, counted, scaled, seconds, share
 from controller.results.shapes import Failure, FlowSummary, Summary
 
+FLOW_COLUMNS = ("flow", "from", "to", "sent", "delivered", "delay", "goodput")
 _MOST_FLOWS = 12
 
 
@@ -34,8 +35,7 @@ def format_summary(summary: Summary) -> str:
     title = f"Run {s['status']}: {s['time_s']:g}s of scenario time in {s['wall_s']:.1f}s"
     blocks = [f"{title}\n{columns(rows)}"]
     if s["flows"]:
-        header = ("flow", "from", "to", "sent", "delivered", "delay", "goodput")
-        blocks.append(columns([header, *map(_flow_row, s["flows"][:_MOST_FLOWS])]))
+        blocks.append(columns([FLOW_COLUMNS, *map(flow_row, s["flows"][:_MOST_FLOWS])]))
     if s["flows"][_MOST_FLOWS:]:
         blocks[-1] += f"\n  and {len(s['flows']) - _MOST_FLOWS} more in summary.json"
     return "\n\n".join(blocks) + "\n"
@@ -62,7 +62,7 @@ def _fidelity(summary: Summary) -> str:
     )
 
 
-def _flow_row(flow: FlowSummary) -> tuple[object, ...]:
+def flow_row(flow: FlowSummary) -> tuple[object, ...]:
     dsts = flow["dst"] if isinstance(flow["dst"], list) else [flow["dst"]]
     src, *ends = ("random" if end is None else str(end) for end in (flow["src"], *dsts))
     return (

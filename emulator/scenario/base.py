@@ -67,9 +67,13 @@ class Strict(BaseModel):
         return self.model_dump(mode="json", by_alias=True, exclude_none=True)
 
 
+def tags_of(key: str, union: Any) -> list[str]:
+    return [get_args(model.model_fields[key].annotation)[0] for model in get_args(union)]
+
+
 def tagged(key: str, union: Any, default: str | None = None) -> BeforeValidator:
     """Checks the key that tells a union's members apart, to say what is wrong with it."""
-    tags = [get_args(model.model_fields[key].annotation)[0] for model in get_args(union)]
+    tags = tags_of(key, union)
 
     def check(data: Any) -> Any:
         if isinstance(data, BaseModel):

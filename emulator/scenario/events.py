@@ -4,7 +4,17 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from emulator.scenario.base import Ends, Node, Nodes, Period, Position, Strict, Time, tagged
+from emulator.scenario.base import (
+    Ends,
+    Node,
+    Nodes,
+    Period,
+    Position,
+    Strict,
+    Time,
+    tagged,
+    tags_of,
+)
 from emulator.scenario.topology import LinkSettings
 from emulator.scenario.traffic import FlowSettings
 
@@ -122,3 +132,4 @@ _Actions = (
     | StopFlow
 )
 Event = Annotated[_Actions, Field(discriminator="action"), tagged("action", _Actions)]
+ACTIONS = tags_of("action", _Actions)

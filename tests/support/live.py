@@ -4,6 +4,8 @@ import csv
 import json
 import os
 import re
+import shutil
+import socket
 import subprocess
 import sys
 import time
@@ -11,9 +13,10 @@ import urllib.error
 import urllib.request
 
 import psutil
+import pytest
 
 COMMAND = [sys.executable, "-m", "hopyard"]
-_DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 def hopyard(*args, cwd=None, env=None):
@@ -33,6 +36,15 @@ def wait_for(condition, timeout=60):
         assert time.monotonic() < deadline, f"still not true after {timeout}s"
         time.sleep(0.02)
     return result
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as sock:
+        return sock.getsockname()[1]
+
+
+def needs(program):
+    return pytest.mark.skipif(not shutil.which(program), reason=f"{program} is not installed")
 
 
 def is_gone(pid):
@@ -80,7 +92,7 @@ class Live:
             headers = {"Authorization": f"Bearer {self._token}"} if self._token else {}
         request = urllib.request.Request(self.url + path, data, headers, method=method)
         try:
-            response = _DIRECT.open(request, timeout=60)
+            response = DIRECT.open(request, timeout=60)
         except urllib.error.HTTPError as error:
             response = error
         with response:

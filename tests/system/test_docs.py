@@ -7,6 +7,7 @@ from pathlib import Path
 
 import hopyard
 from tests.support.live import hopyard as command
+from tests.support.sim import flow, grid, scenario
 
 ROOT = Path(__file__).parents[2]
 
@@ -31,6 +32,14 @@ def test_the_example_scenarios_are_valid(tmp_path):
 def test_the_python_example_runs(capsys):
     exec(blocks("docs/running.md", "python")[0], {})
     assert capsys.readouterr().out.startswith("25 120.0 0.9")
+
+
+def test_the_client_example_runs(live, capsys):
+    keys = {"duration": "1h", "topology": grid(3, 3), "protocol": "dvr", "traffic": flow(0, 8)}
+    run = live(scenario(**keys), "--clock", "virtual", "--speed", 5)
+    exec(blocks("docs/control.md", "python")[0].replace(":8420", f":{run.port}"), {})
+    assert "no_route" in capsys.readouterr().out
+    assert "action: kill" in (run.out / "scenario.yaml").read_text()
 
 
 def test_every_public_name_exists_and_is_in_the_manual():

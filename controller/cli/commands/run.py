@@ -43,6 +43,9 @@ def command(
     keep_open: Annotated[
         bool, typer.Option("--keep-open", help="Serve the API after the end, until Ctrl-C.")
     ] = False,
+    pcap: Annotated[
+        bool, typer.Option("--pcap", help="Write every transmission to capture.pcapng.")
+    ] = False,
     as_json: JsonOption = False,
 ) -> None:
     """Run a scenario."""
@@ -51,6 +54,6 @@ def command(
     from controller.options import Options
 
     experiment = load_experiment(scenario, assignments, protocol, seed)
-    options = Options(clock or experiment.world.scenario.clock, speed, workers, out)
+    options = Options(clock or experiment.world.scenario.clock, speed, workers, out, pcap=pcap)
     status = run_in_terminal(experiment, options, api, token, keep_open, as_json)
     raise typer.Exit({"failed": EXIT_FAILED, "interrupted": EXIT_INTERRUPTED}.get(status, 0))

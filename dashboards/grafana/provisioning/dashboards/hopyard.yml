@@ -1,0 +1,7 @@
+apiVersion: 1
+providers:
+  - name: Hopyard
+    folder: Hopyard
+    type: file
+    options:
+      path: $HOPYARD_DASHBOARDS
