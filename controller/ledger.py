@@ -25,7 +25,7 @@ class Fate(NamedTuple):
 
 @dataclass(slots=True)
 class _Open:
-    """A packet that has destinations still undecided."""
+    """A packet of which a copy exists."""
 
     flow: int
     src: int
@@ -33,6 +33,7 @@ class _Open:
     sent_ns: int
     copies: dict[int, int]  # by undecided destination
     reasons: dict[int, str] = field(default_factory=dict)  # the latest named loss of a copy
+    alive: int = 0  # copies, for decided destinations too
 
 
 class Ledger:
@@ -57,6 +58,7 @@ class Ledger:
             held = self._holdings[holder]
             held[copy] = held.get(copy, 0) + 1
         if entry := self._open.get(copy[0]):
+            entry.alive += 1
             for dst in copy[1]:
                 if dst in entry.copies:
                     entry.copies[dst] += 1
@@ -76,6 +78,9 @@ class Ledger:
                 entry.copies[dst] -= 1
                 if not entry.copies[dst]:
                     self._close(copy[0], dst, time_ns, "dropped", entry.reasons.get(dst, DISCARDED))
+            entry.alive -= 1
+            if not entry.alive and not entry.copies:
+                del self._open[copy[0]]
 
     def release_all(self, node: int, reason: str, time_ns: int) -> None:
         for copy, count in self._holdings.pop(node, {}).items():
@@ -87,7 +92,7 @@ class Ledger:
             self._close(packet, node, time_ns, "delivered", hops=hops)
 
     def flow_of(self, packet: int) -> int | None:
-        """The flow of a packet that is still on its way."""
+        """The flow of a packet while any copy of it exists."""
         entry = self._open.get(packet)
         return entry.flow if entry else None
 
@@ -113,7 +118,5 @@ class Ledger:
     ) -> None:
         entry = self._open[packet]
         del entry.copies[dst]
-        if not entry.copies:
-            del self._open[packet]
         sent = (entry.flow, entry.src, dst, entry.size, entry.sent_ns)
         self._on_fate(Fate(packet, *sent, time_ns, outcome, reason, hops))

@@ -12,6 +12,7 @@ from controller.clocks.virtual import VirtualClock
 from controller.fidelity import Fidelity
 from controller.ledger import Fate, Ledger
 from controller.loading import Experiment
+from controller.measures.multicast import Multicast
 from controller.options import Options
 from controller.placement.base import Placement
 from controller.placement.in_process import InProcess
@@ -50,6 +51,8 @@ class Run:
         self.ledger = Ledger(self.tally.count_sent, self._on_fate)
         self.fidelity = Fidelity(world.scenario)
         self.medium = Medium(world, self.ledger, experiment.protocol.wants)
+        self.multicast = Multicast(world, self.ledger)
+        self.medium.air.taps.append(self.multicast.count_transmission)
         self.placement = self._place()
         self.clock = self._choose_clock()
         self.folder: RunFolder | None = None
@@ -92,6 +95,7 @@ class Run:
 
     def _on_fate(self, fate: Fate) -> None:
         self.tally.count_fate(fate)
+        self.multicast.count_fate(fate)
         if self._recorder:
             try:
                 self._recorder.record(fate)
@@ -207,6 +211,7 @@ class Run:
                 self._recorder.finish(self.medium.time_ns)
             except OSError as error:
                 self.fail(error)
+        self.multicast.find_best_trees(self.medium.script.flows, self.medium.time_ns)
         self._phase, self._ended_s = "done", time.monotonic()
         self.outcome = self._judge()
         if self.folder:

@@ -38,6 +38,9 @@ def format_summary(summary: Summary) -> str:
         blocks.append(columns([FLOW_COLUMNS, *map(flow_row, s["flows"][:_MOST_FLOWS])]))
     if s["flows"][_MOST_FLOWS:]:
         blocks[-1] += f"\n  and {len(s['flows']) - _MOST_FLOWS} more in summary.json"
+    if trees := [_tree_row(flow) for flow in s["flows"][:_MOST_FLOWS] if flow["sinks"][1:]]:
+        header = ("flow", "transmissions a packet", "best tree", "delivered by sink")
+        blocks.append(columns([header, *trees]))
     return "\n\n".join(blocks) + "\n"
 
 
@@ -70,6 +73,17 @@ def flow_row(flow: FlowSummary) -> tuple[object, ...]:
         share(flow["delivered"], flow["sent"]),
         seconds(flow["delay_mean_s"]),
         scaled(flow["goodput_bps"], "bit/s"),
+    )
+
+
+def _tree_row(flow: FlowSummary) -> tuple[object, ...]:
+    cost, best = flow["transmissions_per_generated"], flow["best_tree"]
+    sinks = (f"{s['dst']}: {share(s['delivered'], flow['generated'])}" for s in flow["sinks"])
+    return (
+        flow["name"] or flow["id"],
+        "-" if cost is None else f"{cost:.2f}",
+        "-" if best is None else best if flow["best_tree_exact"] else f"at least {best}",
+        ", ".join(sinks),
     )
 
 

@@ -18,7 +18,23 @@ class Verdict(TypedDict):
     suggested_speed: float | None
 
 
-class FlowSummary(TypedDict):
+class SinkSummary(TypedDict):
+    dst: NodeId
+    delivered: int
+    delivery_ratio: float | None
+
+
+class MulticastSummary(TypedDict):
+    sinks: list[SinkSummary]
+    generated: int
+    transmissions: int
+    transmissions_per_generated: float | None
+    transmissions_per_received: float | None
+    best_tree: int | None
+    best_tree_exact: bool | None
+
+
+class FlowSummary(MulticastSummary):
     id: int
     name: str | None
     src: NodeId | None
@@ -74,6 +90,8 @@ class Summary(EnergySummary):
     data_frames: int
     control_frames: int
     control_bytes: int
+    transmissions_per_generated: float | None
+    transmissions_per_received: float | None
     mac: dict[str, int]
     flows: list[FlowSummary]
     fidelity: Verdict

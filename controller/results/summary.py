@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from controller.measures.multicast import ratio
 from controller.results.shapes import SUMMARY_FORMAT, EnergySummary, FlowSummary, Summary
 from emulator.flows import Flow
 from emulator.units import to_s
@@ -24,6 +25,8 @@ def summarise(run: "Run") -> Summary:
     total, stations = tally.total, medium.stations
     spans = [span for flow in medium.script.flows if (span := _span_ns(run, flow))[0] < span[1]]
     span_ns = max(stop for _, stop in spans) - min(start for start, _ in spans) if spans else 0
+    flows = [summarise_flow(run, flow) for flow in medium.script.flows]
+    transmissions = run.multicast.transmissions.total()
     return {
         "format": SUMMARY_FORMAT,
         "status": run.outcome,
@@ -43,18 +46,20 @@ def summarise(run: "Run") -> Summary:
         "delivered": total.delivered,
         "in_flight": tally.in_flight if run.state == "done" else run.ledger.undecided(),
         "drops": dict(sorted(tally.drops.items())),
-        "delivery_ratio": total.delivered / total.sent if total.sent else None,
+        "delivery_ratio": ratio(total.delivered, total.sent),
         "goodput_bps": total.goodput_bps(span_ns),
         "delay_mean_s": total.delay_mean_s,
         "delay_p50_s": tally.delay_percentile_s(50),
         "delay_p99_s": tally.delay_percentile_s(99),
-        "hops_mean": total.hops / total.delivered if total.delivered else None,
+        "hops_mean": ratio(total.hops, total.delivered),
         "data_frames": sum(station.data_frames for station in stations),
         "control_frames": sum(station.control_frames for station in stations),
         "control_bytes": sum(station.control_bytes for station in stations),
+        "transmissions_per_generated": ratio(transmissions, sum(f["generated"] for f in flows)),
+        "transmissions_per_received": ratio(transmissions, total.delivered),
         "mac": dict(sorted(medium.air.counts.items())),
         **_summarise_energy(run),
-        "flows": [summarise_flow(run, flow) for flow in medium.script.flows],
+        "flows": flows,
         "fidelity": run.clock.verdict(),
         "stray_datagrams": run.fidelity.strays,
         "failures": run.failures(),
@@ -98,4 +103,5 @@ def summarise_flow(run: "Run", flow: Flow) -> FlowSummary:
         "delivered": totals.delivered,
         "goodput_bps": totals.goodput_bps(stop_ns - start_ns),
         "delay_mean_s": totals.delay_mean_s,
+        **run.multicast.summarise(flow, totals),
     }

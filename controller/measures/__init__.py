@@ -1,0 +1,1 @@
+"""Measures beyond the totals. They judge every protocol alike."""
