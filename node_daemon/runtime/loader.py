@@ -1,6 +1,7 @@
 """Finds a protocol's class: bundled, installed under an entry point, or in a user's file."""
 
 import importlib
+import pkgutil
 import sys
 from hashlib import sha256
 from pathlib import Path
@@ -8,6 +9,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from emulator.errors import InputError, suggest
+from node_daemon import protocols
 from node_daemon.api import Parameters, Protocol
 from node_daemon.runtime.host import describe
 
@@ -17,14 +19,18 @@ if TYPE_CHECKING:
 ENTRY_POINT_GROUP = "hopyard.protocols"
 NEEDS = ("position", "battery", "link_costs", "topology")
 
-BUNDLED = {
-    "static": "basic.static:Static",
-    "flood": "basic.flood:Flood",
-    "dvr": "distance_vector.dvr:Dvr",
-    "olsr": "manet.olsr.protocol:Olsr",
-    "dsdv": "manet.dsdv.protocol:Dsdv",
-    "aodv": "manet.aodv.protocol:Aodv",
-}
+
+def _bundled() -> dict[str, str]:
+    """Each family lists its own in `PROTOCOLS`, as a name and `module:Class`."""
+    families = pkgutil.iter_modules(protocols.__path__, f"{protocols.__name__}.")
+    return {
+        name: f"{family.name}.{target}"
+        for family in families
+        for name, target in getattr(importlib.import_module(family.name), "PROTOCOLS", {}).items()
+    }
+
+
+BUNDLED = _bundled()
 
 
 def installed() -> "dict[str, EntryPoint]":
@@ -44,7 +50,7 @@ def split_file(name: str) -> tuple[str, str] | None:
 def load_protocol(name: str) -> type[Protocol]:
     if name in BUNDLED:
         module, _, class_name = BUNDLED[name].partition(":")
-        found = getattr(importlib.import_module(f"node_daemon.protocols.{module}"), class_name)
+        found = getattr(importlib.import_module(module), class_name)
     elif parts := split_file(name):
         found = _from_file(Path(parts[0]), parts[1])
     elif entry := installed().get(name):

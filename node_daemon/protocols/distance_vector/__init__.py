@@ -1,1 +1,3 @@
 """Distance-vector routing."""
+
+PROTOCOLS = {"dvr": "dvr:Dvr"}
