@@ -15,7 +15,7 @@ FORMATS: tuple[Format, ...] = ("pdf", "svg")
 _RASTER_DPI = 300  # of the parts that are too dense to keep as vectors
 _METADATA: dict[Format, dict[str, Any]] = {
     "pdf": {"Creator": "Hopyard", "Producer": None, "CreationDate": None},
-    "svg": {"Creator": None, "Date": None, "Format": None, "Type": None},
+    "svg": {"Creator": "Hopyard", "Date": None, "Format": None, "Type": None},
 }
 
 
@@ -34,3 +34,8 @@ def export(figure: Figure, folder: Path, name: str) -> list[Path]:
     for path, kind in zip(paths, FORMATS, strict=True):
         path.write_bytes(render(figure, kind))
     return paths
+
+
+def is_ours(data: bytes) -> bool:
+    """Whether a file's content is a figure that `render` made."""
+    return b"/Creator (Hopyard)" in data or b"<dc:title>Hopyard</dc:title>" in data

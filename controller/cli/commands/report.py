@@ -1,0 +1,26 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    folders: Annotated[
+        list[Path], typer.Argument(metavar="DIR...", help="Folders of runs or sweeps.")
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Default: report.html, in DIR if there is only one."),
+    ] = None,
+    figures: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also write each figure as PDF and SVG.")
+    ] = None,
+) -> None:
+    """Write one HTML page about runs or sweeps."""
+    from controller.cli.terminal import counted, printable
+    from controller.reports.writing import write_report
+
+    page, *exported = write_report(folders, out, figures)
+    print(printable(f"Report: {page}"))
+    if figures:
+        print(printable(f"Figures: {counted(len(exported), 'file')} in {figures}"))
