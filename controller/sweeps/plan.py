@@ -17,6 +17,7 @@ from controller.results.folder import _resolve
 from controller.sweeps.job import SCENARIO_FILE, Job, Measure, Sample
 from controller.sweeps.results import Label, Point, describe_point
 from emulator.errors import InputError, suggest
+from emulator.scenario.schema import Scenario
 from node_daemon.runtime.loader import load_protocol, split_file
 
 MAX_RUNS = 100_000
@@ -64,7 +65,8 @@ class _Contender(NamedTuple):
             parameter = re.split(r"[.\[]", rest.lower())[0]
             owned = any(parameter in other.parameters for other in everyone)
             return None if owned and parameter not in self.parameters else key
-        if rest and any(head.lower() in other.aliases for other in everyone):
+        named = any(head.lower() in other.aliases for other in everyone)
+        if rest and named and head.lower() not in Scenario.model_fields:
             return f"protocol.{rest}" if head.lower() in self.aliases else None
         return key
 
@@ -148,12 +150,7 @@ def _normal(key: str) -> str:
 
 def _contenders(sweep: Sweep, factors: dict[str, dict[Label, Settings]]) -> list[_Contender]:
     if not sweep.protocols:
-        # The scenario may be valid only with its settings, so this is the first run's.
-        firsts = [next(iter(variants.values())) for variants in factors.values()]
-        overrides = [*_overrides("--set", sweep.set)]
-        overrides += [each for settings in firsts for each in _overrides("--vary", settings)]
-        choice = _load(sweep, None, overrides, sweep.seeds[0]).protocol
-        return [_Contender(choice.label, None, {}, set(), set())]
+        return [_scenarios_own(sweep, factors)]
     specs: Mapping[str, str | Settings]
     if isinstance(sweep.protocols, Mapping):
         specs = sweep.protocols
@@ -161,6 +158,17 @@ def _contenders(sweep: Sweep, factors: dict[str, dict[Label, Settings]]) -> list
         _require_distinct("--protocol", sweep.protocols)
         specs = {name: name for name in sweep.protocols}
     return [_contender(label, spec) for label, spec in specs.items()]
+
+
+def _scenarios_own(sweep: Sweep, factors: dict[str, dict[Label, Settings]]) -> _Contender:
+    # The scenario may be valid only with its settings, so this is the first run's.
+    overrides = [*_overrides("--set", sweep.set)]
+    for variants in factors.values():
+        overrides += _overrides("--vary", next(iter(variants.values())))
+    # A key that is not the scenario's may start with the protocol's name, which is not known yet.
+    overrides = [o for o in overrides if _normal(o.key).partition(".")[0] in Scenario.model_fields]
+    choice = _load(sweep, None, overrides, sweep.seeds[0]).protocol
+    return _Contender(choice.label, None, {}, {choice.label.rpartition(":")[2].lower()}, set())
 
 
 def _contender(label: str, spec: str | Settings) -> _Contender:

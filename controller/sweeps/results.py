@@ -68,6 +68,17 @@ class SweepResults:
         runs = self.runs_at(point)
         return {run.seed: run.metrics[metric] for run in runs if metric in run.metrics}
 
+    def values(self, metric: str, where: Point | None = None, **labels: Label) -> dict[int, float]:
+        """By seed, at the one point with these labels. `where` takes names with dots in them."""
+        return self.by_seed(self.point(where, **labels), metric)
+
+    def point(self, where: Point | None = None, **labels: Label) -> Point:
+        wanted = {**(where or {}), **labels}
+        found = [p for p in self.points if all(p[k] in (x, None) for k, x in wanted.items())]
+        if len(found) != 1:
+            raise LookupError(f"{len(found)} points of {self.path.name} match {wanted}")
+        return found[0]
+
     def mean(self, point: Point, metric: str) -> Estimate:
         return mean_interval(self.by_seed(point, metric).values())
 
