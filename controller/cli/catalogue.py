@@ -6,6 +6,7 @@ from typing import Any
 from controller.cli.terminal import columns, complain, printable
 from controller.loading import bundled_scenarios
 from controller.protocol_choice import params_model
+from controller.studies.study import load_study, study_names
 from emulator.errors import InputError
 from emulator.files.text import read_text
 from emulator.scenario.document import Document
@@ -34,6 +35,8 @@ def print_catalogue() -> None:
             for name, path in bundled_scenarios().items()
         )
     )
+    print("\nStudies")
+    print(columns((name, load_study(name).title) for name in study_names()))
 
 
 def _default(field: Any) -> object:

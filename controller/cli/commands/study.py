@@ -1,0 +1,26 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="One of those in `hopyard list`.")],
+    full: Annotated[
+        bool, typer.Option("--full", help="The paper's size, and not one of a few minutes.")
+    ] = False,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The folder to fill or resume. Default: one in runs/."),
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Runs at once. Default: one a core.")
+    ] = None,
+) -> None:
+    """Rerun published experiments, and judge each claim."""
+    from controller.cli.study import study_in_terminal
+    from controller.studies.study import load_study
+
+    study = load_study(name.lower())
+    out = out or Path("runs", f"study-{name.lower()}" + "-full" * full)
+    raise typer.Exit(study_in_terminal(study, full, out, jobs))

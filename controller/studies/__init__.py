@@ -1,0 +1,1 @@
+"""Sets of sweeps that put published claims to the test."""
