@@ -1,14 +1,15 @@
-"""The faults of a saved run: its harmful events, its crashes and its empty batteries."""
+"""The faults of a run: its harmful events, its crashes and its empty batteries."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-from controller.results.saved import SavedRun
-from emulator.energy import STATES
+from controller.results.shapes import Summary
 from emulator.scenario import events
 from emulator.script import Step
 from emulator.topology import Pair
 from emulator.units import to_ns, to_s
+from emulator.world import World
 
 _DEATH = ("node_killed", "node_crashed", "node_depleted", "receiver_down")
 
@@ -22,13 +23,21 @@ class Fault:
     silences: Mapping[int, float] = field(default_factory=dict)  # flows, and when each would stop
     node: int | None = None
     link: Pair | None = None
+    depletion: bool = False
 
 
-def faults_of(run: SavedRun) -> list[Fault]:
-    return sorted([*_scripted(run), *_unplanned(run)], key=lambda fault: fault.at_s)
+class _Ran(NamedTuple):
+    world: World
+    summary: Summary
 
 
-def _scripted(run: SavedRun) -> Iterator[Fault]:
+def faults_of(world: World, summary: Summary, lived_s: Mapping[int, float]) -> list[Fault]:
+    """In order of time. `lived_s` says how long each node ran whose battery is empty."""
+    run = _Ran(world, summary)
+    return sorted([*_scripted(run), *_unplanned(run, lived_s)], key=lambda fault: fault.at_s)
+
+
+def _scripted(run: _Ran) -> Iterator[Fault]:
     end_ns = to_ns(run.summary["time_s"])
     steps = sorted(run.world.script.steps, key=lambda step: step.at_ns)
     steps = [step for step in steps if step.at_ns < end_ns]
@@ -55,7 +64,7 @@ def _undoes(later: Step, step: Step) -> bool:
     return False
 
 
-def _fault(run: SavedRun, step: Step, until_s: float | None) -> Fault | None:
+def _fault(run: _Ran, step: Step, until_s: float | None) -> Fault | None:
     event, target, at_s, names = step.event, step.target, to_s(step.at_ns), run.world.names
     match event:
         case events.Kill():
@@ -76,21 +85,20 @@ def _fault(run: SavedRun, step: Step, until_s: float | None) -> Fault | None:
     return None
 
 
-def _unplanned(run: SavedRun) -> Iterator[Fault]:
+def _unplanned(run: _Ran, lived_s: Mapping[int, float]) -> Iterator[Fault]:
     names = run.world.names
     for failure in run.summary["failures"]:
         node = None if failure["node"] is None else names.find(failure["node"])
         if node is not None and not failure["traceback"]:  # with one, the run ended there
             yield _death(run, node, failure["time_s"], f"crash of {names[node]}")
     killed = {s.target for s in run.world.script.steps if isinstance(s.event, events.Kill)}
-    for node, state in enumerate(run.states):
-        # A node that was never down before has lived for the sum of its radio's times.
-        if state == "depleted" and run.energy and node not in killed:
-            lived_s = float(sum(run.energy[f"{name}_s"][node] for name in STATES))
-            yield _death(run, node, round(lived_s, 6), f"battery of {names[node]} empty")
+    for node, time_s in lived_s.items():
+        if node not in killed:  # or else its life was not in one piece
+            death = _death(run, node, round(time_s, 6), f"battery of {names[node]} empty")
+            yield replace(death, depletion=True)
 
 
-def _death(run: SavedRun, node: int, at_s: float, text: str, until_s: float | None = None) -> Fault:
+def _death(run: _Ran, node: int, at_s: float, text: str, until_s: float | None = None) -> Fault:
     name = run.world.names[node]
     silences = {
         flow["id"]: flow["stop_s"]

@@ -15,6 +15,7 @@ from controller.results.summary import own_version
 MARK = '<meta name="generator" content="Hopyard report">'
 MOST_ROWS = 100
 
+_OPEN_ROWS = 12  # of a long table, whose other rows are folded away
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
 
@@ -44,11 +45,20 @@ def tiles(figures: Iterable[tuple[str, str]]) -> Html:
 def table(header: Sequence[str], rows: Sequence[Sequence[object]], rest: str = "") -> Html:
     """`rest` says where the rows are that do not fit."""
     head = tag("thead", tag("tr", *(tag("th", cell) for cell in header)))
-    body = (tag("tr", *(tag("td", cell) for cell in row)) for row in rows[:MOST_ROWS])
-    parts = [tag("table", head, tag("tbody", *body))]
+    body = [tag("tr", *map(_cell, row)) for row in rows[:MOST_ROWS]]
+    shown = len(body) if len(body) <= 2 * _OPEN_ROWS else _OPEN_ROWS
+    parts = [tag("table", head, tag("tbody", *body[:shown]))]
+    if folded := body[shown:]:
+        more = tag("summary", f"Show {len(folded)} more rows")
+        parts.append(tag("details", more, tag("table", head, tag("tbody", *folded))))
     if len(rows) > MOST_ROWS:
         parts.append(note(f"And {len(rows) - MOST_ROWS:,} more rows. {rest}"))
     return tag("div", *parts, class_="table")
+
+
+def _cell(content: object) -> Html:
+    short = len(re.sub("<.*?>", "", str(content))) <= 26
+    return tag("td", content, class_="short") if short else tag("td", content)
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,8 @@ import numpy as np
 from controller.reports.faults import Fault, faults_of
 from controller.reports.outages import SIGNIFICANT, Outage, background_loss, evidence, outage_from
 from controller.results.saved import Ints, Packets, SavedRun
+from controller.results.shapes import Summary
+from emulator.energy import STATES
 
 ONSET_S = 2.0  # an outage that begins later than this is not the fault's
 LATE_S, LATE_FACTOR = 0.5, 3  # late is beyond LATE_S + LATE_FACTOR times the usual delay
@@ -43,8 +45,17 @@ class _Finding(NamedTuple):
 
 
 def recoveries_of(run: SavedRun) -> list[Recovery]:
-    multicast = {flow["id"] for flow in run.summary["flows"] if isinstance(flow["dst"], list)}
-    return recoveries(run.packets, faults_of(run), run.summary["time_s"], multicast)
+    lived_s = {
+        node: float(sum(run.energy[f"{name}_s"][node] for name in STATES))
+        for node, state in enumerate(run.states)
+        if state == "depleted" and run.energy
+    }
+    faults = faults_of(run.world, run.summary, lived_s)
+    return recoveries(run.packets, faults, run.summary["time_s"], multicast_flows(run.summary))
+
+
+def multicast_flows(summary: Summary) -> set[int]:
+    return {flow["id"] for flow in summary["flows"] if isinstance(flow["dst"], list)}
 
 
 def recoveries(

@@ -51,7 +51,7 @@ def topology_plot(run: SavedRun, faults: Sequence[Fault], whose: str = "") -> Pl
     if len(links) > _MOST_LINKS:
         caption += " The links are too many to draw."
     elif links:
-        _lines(axes, list(points[links]), "link", color="#c3c8ce", linewidth=0.5)
+        _lines(axes, list(points[links]), "link", color="#aab1b9", linewidth=0.5)
     if trails:
         _lines(axes, trails, "movement", color=COLOURS[1], linewidth=0.8)
         caption += f" Movement is that of the first {trails_s:g} s."
@@ -153,7 +153,10 @@ def _draw_nodes(axes: Axes, run: SavedRun, points: Floats, faults: Sequence[Faul
     dots.set(zorder=3, rasterized=len(points) > _MOST_VECTORS)
     if cut := [points[list(fault.link)] for fault in faults if fault.link]:
         _lines(axes, cut, "faulted link", FAULT_COLOUR, 1.6, ":")
-    struck = sorted({fault.node for fault in faults if fault.node is not None})
+    if empty := [node for node, state in enumerate(run.states) if state == "depleted"]:
+        (rings,) = axes.plot(*points[empty].T, "o", color=FAULT_COLOUR, label="battery ran out")
+        rings.set(markersize=size + 2, markerfacecolor="none", markeredgewidth=0.7, zorder=4)
+    struck = sorted({f.node for f in faults if f.node is not None and not f.depletion})
     if struck:
         (crosses,) = axes.plot(*points[struck].T, "X", color=FAULT_COLOUR, label="faulted node")
         crosses.set(markersize=size + 3, markeredgecolor="white", markeredgewidth=0.4, zorder=4)

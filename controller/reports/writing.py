@@ -8,7 +8,11 @@ from controller.figures.export import FORMATS, is_ours, render
 from controller.figures.style import paper_style
 from controller.reports.page import MARK, Page
 from controller.reports.runs import add_runs
+from controller.reports.studies import CLAIMS, add_claims
+from controller.reports.sweeps import add_sweep
 from controller.results.saved import read_run
+from controller.sweeps.folder import MANIFEST, read_sweep
+from controller.sweeps.results import SweepResults
 from emulator.errors import InputError
 
 _MOST_RUNS = 12  # side by side; beyond that, no figure can tell them apart
@@ -50,7 +54,22 @@ def _build(named: dict[str, Path], kinds: dict[str, str]) -> Page:
         )
     if runs:
         add_runs(page, {name: read_run(named[name]) for name in runs})
+    for name, path in named.items():
+        own = name if len(named) > 1 else None
+        if kinds[name] == "sweep":
+            add_sweep(page, _read_sweep(path), own)
+        elif kinds[name] == "study":
+            add_claims(page, path, own)
+            for folder in sorted(file.parent for file in path.glob(f"*/{MANIFEST}")):
+                add_sweep(page, _read_sweep(folder), f"{own}/{folder.name}" if own else folder.name)
     return page
+
+
+def _read_sweep(path: Path) -> SweepResults:
+    sweep = read_sweep(path)
+    if all(run.status == "pending" for run in sweep.runs):
+        raise InputError(f"{path} holds a sweep with no finished run; wait for it, or resume it")
+    return sweep
 
 
 def _named(folders: Sequence[Path]) -> dict[str, Path]:
@@ -65,13 +84,22 @@ def _named(folders: Sequence[Path]) -> dict[str, Path]:
 def _kind(path: Path) -> str:
     if not os.path.isdir(path):
         if os.path.exists(path):
-            raise InputError(f"{path} is a file; give the folder that a run or a sweep wrote")
+            raise InputError(f"{path} is a file; give the folder that a run, sweep or study wrote")
         raise InputError(f"there is no folder {path}")
     if any(os.path.exists(path / name) for name in ("summary.json", "packets.csv")):
         return "run"
-    inner = sorted(file.parent for file in path.glob("*/summary.json"))
+    if os.path.exists(path / MANIFEST):
+        return "sweep"
+    if os.path.exists(path / CLAIMS):
+        return "study"
+    if os.path.exists(path / "result.json"):
+        raise InputError(
+            f"{path} is one run of a sweep, which keeps no packets; "
+            f"`hopyard run {path} --out DIR` makes a folder to report on"
+        )
+    inner = sorted(f.parent for name in ("summary.json", MANIFEST) for f in path.glob(f"*/{name}"))
     hint = f"name those inside it, such as {inner[0]}" if inner else "it has no summary.json"
-    raise InputError(f"{path} is not the folder of a run or a sweep; {hint}")
+    raise InputError(f"{path} is not the folder of a run, sweep or finished study; {hint}")
 
 
 def _check_free(path: Path, ours: Callable[[bytes], bool], what: str, flag: str) -> None:

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from operator import itemgetter
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +30,15 @@ Ints = NDArray[np.int64]
 
 _SERIES = ("time_s", "delivered", "goodput_bps", "delay_mean_s", "control_bytes", "nodes_up")
 _ENERGY = (*(f"{state}_s" for state in STATES), "energy_j")
-_DAMAGED = "the file is damaged, or was edited; `hopyard run` on its folder makes the run again"
+# A format may gain keys, so a summary is sound if it has these, at whatever depth.
+_NEEDED = """
+    format status version scenario protocol seed clock nodes duration_s time_s digest sent delivered
+    in_flight drops goodput_bps delay_mean_s delay_p50_s delay_p99_s hops_mean data_frames
+    control_frames control_bytes first_death_s energy_total_j warnings
+    flows id name src dst start_s stop_s  fidelity ok lag_p99_s host_drops suggested_speed
+    failures node reason traceback
+"""
+_DAMAGED = "the file is damaged, or was edited; run it again"
 
 
 @dataclass(frozen=True)
@@ -64,7 +73,7 @@ def read_run(path: Path) -> SavedRun:
     world = _read_world(path)
     packets = _read_packets(path / "packets.csv")
     series = _read_numbers(path / "timeseries.csv", _SERIES)
-    with _rows(path / "nodes.csv", ("node", "state")) as rows:
+    with read_rows(path / "nodes.csv", ("node", "state")) as rows:
         states = [state for _, state in rows]
     energy = _read_numbers(path / "nodes.csv", _ENERGY) if world.scenario.energy else {}
 
@@ -93,11 +102,13 @@ def read_summary(path: Path) -> Summary:
         message = f"this Hopyard reads format {SUMMARY_FORMAT}, not {found}; upgrade Hopyard"
         raise FileError(str(file), None, message)
     try:
-        return TypeAdapter(Summary).validate_python(data)
+        TypeAdapter(Summary).validate_python(data, strict=True)
     except ValidationError as error:
-        first = error.errors()[0]
-        problem = at_key(first["loc"], first["msg"].lower())
-        raise FileError(str(file), None, f"not a run's summary ({problem})") from None
+        for each in error.errors():
+            if each["type"] != "missing" or each["loc"][-1] in _NEEDED.split():
+                problem = at_key(each["loc"], each["msg"].lower())
+                raise FileError(str(file), None, f"not a run's summary ({problem})") from None
+    return cast(Summary, data)
 
 
 def _expect(file: Path, what: str, found: float, stated: float) -> None:
@@ -129,7 +140,7 @@ def _read_world(path: Path) -> World:
 
 
 @contextmanager
-def _rows(path: Path, columns: Sequence[str]) -> Iterator[Iterator[tuple[str, ...]]]:
+def read_rows(path: Path, columns: Sequence[str]) -> Iterator[Iterator[tuple[str, ...]]]:
     """Some columns of each row. A cell that the caller cannot read is blamed on its line."""
     try:
         with path.open(newline="", encoding="utf-8-sig", errors="replace") as file:
@@ -155,7 +166,7 @@ def _finite(cell: str) -> float:
 
 def _read_numbers(path: Path, columns: Sequence[str]) -> dict[str, Floats]:
     values = array("d")
-    with _rows(path, columns) as rows:
+    with read_rows(path, columns) as rows:
         for row in rows:
             values.extend(_finite(cell) if cell else math.nan for cell in row)
     return dict(zip(columns, np.array(values).reshape(-1, len(columns)).T, strict=True))
@@ -165,7 +176,7 @@ def _read_packets(path: Path) -> Packets:
     flows, dsts, fates, sent_s, ended_s = array("q"), array("q"), array("q"), array("d"), array("d")
     dst_codes: dict[str, int] = {}
     fate_codes = {("delivered", ""): 0, ("in_flight", ""): 1}
-    with _rows(path, ("flow", "dst", "sent_s", "ended_s", "outcome", "reason")) as rows:
+    with read_rows(path, ("flow", "dst", "sent_s", "ended_s", "outcome", "reason")) as rows:
         for flow, dst, sent, ended, outcome, reason in rows:
             flows.append(int(flow))
             dsts.append(dst_codes.setdefault(dst, len(dst_codes)))

@@ -12,6 +12,11 @@ def as_text(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
 
 
+def from_text(cell: str) -> str:
+    """Undoes `as_text`."""
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
+
+
 class Table:
     def __init__(self, path: Path, columns: Iterable[str]) -> None:
         self._file = path.open("x", newline="", encoding="utf-8")

@@ -121,6 +121,13 @@ def test_a_failed_run_is_reported_without_loading_its_protocol(saved, tmp_path):
     assert not trace.exists()
 
 
+def test_a_summary_may_lack_or_add_keys_that_a_report_does_not_use(folder):
+    summary = json.loads((folder / "summary.json").read_text())
+    del summary["stray_datagrams"]
+    (folder / "summary.json").write_text(json.dumps(summary | {"novel": 1}))
+    assert read_run(folder).summary["sent"] == 100
+
+
 def rewrite(name, change):
     return lambda folder: (folder / name).write_text(change((folder / name).read_text()))
 

@@ -6,7 +6,7 @@ import typer
 
 def command(
     folders: Annotated[
-        list[Path], typer.Argument(metavar="DIR...", help="Folders of runs or sweeps.")
+        list[Path], typer.Argument(metavar="DIR...", help="Folders of runs, sweeps or studies.")
     ],
     out: Annotated[
         Path | None,
@@ -16,7 +16,7 @@ def command(
         Path | None, typer.Option(metavar="DIR", help="Also write each figure as PDF and SVG.")
     ] = None,
 ) -> None:
-    """Write one HTML page about runs or sweeps."""
+    """Write one HTML page about runs, sweeps or studies."""
     from controller.cli.terminal import counted, printable
     from controller.reports.writing import write_report
 
