@@ -15,6 +15,7 @@ from pydantic import TypeAdapter
 from controller.api.guard import check_request
 from controller.api.metrics import render_metrics
 from controller.api.openapi import describe_api
+from controller.api.page import page_routes, serve_file
 from controller.api.routes import Routes
 from controller.run import Run, RunEnded
 from emulator.errors import InputError
@@ -57,7 +58,9 @@ def build_app(run: Run, token: str | None, on_loopback: bool) -> web.Application
     @web.middleware
     async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
         try:
-            check_request(request, token, on_loopback)
+            # A browser cannot send the token for the page's own files, which hold no secrets.
+            needed = None if request.match_info.handler is serve_file else token
+            check_request(request, needed, on_loopback)
             return await handler(request)
         except web.HTTPError as error:
             kept = {k: v for k, v in error.headers.items() if k in ("Allow", "WWW-Authenticate")}
@@ -69,12 +72,6 @@ def build_app(run: Run, token: str | None, on_loopback: bool) -> web.Application
             return _refusal(400, str(error))
         except RunEnded:
             return _refusal(409, "the run has ended")
-
-    async def index(request: web.Request) -> web.Response:
-        paths = [path for method, path, _ in routes.table() if method == "GET"]
-        return web.json_response(
-            {"routes": [*paths, "/api/v1/stream", "/metrics", "/openapi.json"]}
-        )
 
     async def metrics(request: web.Request) -> web.Response:
         body = await render_metrics(run)
@@ -100,7 +97,7 @@ def build_app(run: Run, token: str | None, on_loopback: bool) -> web.Application
     app = web.Application(middlewares=[guard], client_max_size=MAX_REQUEST_BYTES)
     for method, path, call in routes.table():
         app.router.add_route(method, path.replace("{id}", "{id:.+}"), _json_route(call))
-    app.router.add_get("/", index)
+    app.router.add_routes(page_routes(run, routes))
     app.router.add_get("/metrics", metrics)
     app.router.add_get("/openapi.json", openapi)
     app.router.add_get("/api/v1/stream", stream)

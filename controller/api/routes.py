@@ -69,11 +69,13 @@ class Routes:
         address = self._names.find(id)
         if address is None:
             raise web.HTTPNotFound(text=self._names.explain_unknown(id))
+        return await self.describe_node(address, self._name)
+
+    async def describe_node(self, address: int, name: Callable[[int], NodeId]) -> NodeDetail:
         shown = (await self._run.placement.inspect([address], tables=True)).get(address)
         view = self._node(address, self._run.time_ns)
         if shown is None:
             shown = {"error": "its process did not answer in time"} if view["pid"] else {}
-        name = self._name
         return {
             **view,
             "routes": [

@@ -100,11 +100,13 @@ def test_a_bad_event_gets_400_in_json_and_changes_nothing(run, body, complaint):
     [
         ("/api/v1/nodes/99", None, 404),
         ("/nothing", None, 404),
+        ("/internal/nodes/3", None, 404),
+        ("/internal/page/..%2F__init__.py", None, 404),
         ("/api/v1/events", None, 405),
         ("/api/v1/speed", {"speed": None}, 400),
         ("/api/v1/events", b" " * 2**21, 413),
     ],
-    ids=["node", "route", "method", "speed", "size"],
+    ids=["node", "route", "address", "file", "method", "speed", "size"],
 )
 def test_other_refusals_are_json_too(run, path, body, expected):
     status, answer = run.request(path, body)
@@ -123,7 +125,8 @@ def test_other_refusals_are_json_too(run, path, body, expected):
 )
 def test_other_sites_pages_are_refused(run, headers):
     assert run.request("/api/v1/events", {"action": "kill", "node": 5}, headers)[0] == 403
-    assert run.request("/api/v1/status", None, headers)[0] == 403
+    for path in ("/api/v1/status", "/", "/internal/feed"):
+        assert run.request(path, None, headers)[0] == 403
     assert run.get("nodes/5")["state"] == "up"
 
 
@@ -143,12 +146,14 @@ def test_by_default_the_api_takes_the_next_free_port_on_loopback(live):
     assert {connection.laddr.ip for connection in listening} == {"127.0.0.1"}
 
 
-def test_off_loopback_every_request_needs_the_token(live):
+def test_off_loopback_all_but_the_pages_files_need_the_token(live):
     run = live(NET, api="0.0.0.0:0", token="s3cret")
-    for path in ("/", "/metrics", "/api/v1/status"):
+    for path in ("/metrics", "/api/v1/status", "/internal/nodes/0"):
         assert run.request(path)[0] == 200
         assert run.request(path, None, {})[0] == 401
         assert run.request(path, None, {"Authorization": "Bearer wrong"})[0] == 401
+    for path in ("/internal/feed", "/nothing"):
+        assert run.request(path, None, {})[0] == 401
     assert "s3cret" not in run.log + (run.out / "scenario.yaml").read_text()
 
 

@@ -1,0 +1,82 @@
+// The top of the page: what is running, its clock and controls, and whether the host keeps up.
+
+import { call } from "./actions.js";
+import { byId, element, refill, setText } from "./dom.js";
+import { counted, delay, moment, number, span } from "./format.js";
+import { isLive, run } from "./model.js";
+
+const SPEEDS = [0.1, 0.25, 0.5, 1, 2, 5, 10, 100];
+const PACE_WINDOW_S = 3;
+const PHASES = {
+  starting: ["Starting", "calm"],
+  running: ["Running", "good"],
+  paused: ["Paused", "warn"],
+  done: ["Ended", "calm"],
+  lost: ["No contact", "bad"],
+  locked: ["Locked", "warn"],
+};
+
+let recent = []; // statuses since the speed or the state last changed
+
+function achievedSpeed() {
+  const now = run.status;
+  recent = recent.filter((old) => old.speed === now.speed && old.state === now.state);
+  if (recent.at(-1) !== now) recent.push(now);
+  while (recent[1]?.wall_s < now.wall_s - PACE_WINDOW_S) recent.shift();
+  const wallS = now.wall_s - recent[0].wall_s;
+  return now.state === "running" && wallS > 1 ? (now.time_s - recent[0].time_s) / wallS : null;
+}
+
+/** Text, tone and explanation. */
+function hostSign() {
+  const { fidelity, speed } = run.status, ended = Boolean(run.summary);
+  if (run.setup.clock === "real") {
+    const why = `99th percentile of lag since the start: ${delay(fidelity.lag_p99_s)}. ` +
+      `Lost by the host: ${fidelity.host_drops}.`;
+    if (fidelity.ok) return [ended ? "Host kept up" : "Host keeps up", "good", why];
+    const advice = `${ended ? "rerun at" : "try"} ${number(fidelity.suggested_speed)}×`;
+    return [`Host fell behind: ${advice}`, "bad", why];
+  }
+  const achieved = achievedSpeed(), why = "On the virtual clock, the host's load changes no result.";
+  if (achieved === null) return ["Virtual clock: no lag", "good", why];
+  const times = `${number(Number(achieved.toPrecision(2)))}×`;
+  if (speed === null) return [`Host runs it at ${times}`, "good", why];
+  return achieved < 0.85 * speed ? [`Host manages only ${times}`, "warn", why] : ["Host keeps up", "good", why];
+}
+
+function setPill(pill, [text, tone, why = ""]) {
+  setText(pill, text);
+  pill.dataset.tone = tone;
+  pill.title = why;
+}
+
+function updateSpeed() {
+  const select = byId("speed"), { clock } = run.setup;
+  const speed = run.status.speed ?? (clock === "real" ? 1 : "");
+  const speeds = [...new Set([...SPEEDS, speed || 1])].sort((a, b) => a - b);
+  refill(select, [speeds, speed], () => [...speeds, ...(clock === "real" ? [] : [""])].map((value) => {
+    return element("option", { value, selected: value === speed }, value ? `${value}×` : "flat out");
+  }));
+}
+
+export function updateHeader() {
+  const { setup, status } = run, phase = run.trouble ?? status.state;
+  document.body.dataset.phase = phase;
+  setPill(byId("state"), PHASES[phase]);
+  byId("pause").disabled = byId("speed").disabled = !isLive();
+  byId("host").hidden = Boolean(run.trouble);
+  if (!setup) return;
+  document.title = `${setup.scenario} · ${PHASES[phase][0]} · Hopyard`;
+  const processes = setup.processes ? ` in ${counted(setup.processes, "process", "processes")}` : "";
+  const nodes = counted(setup.names.length, "node") + processes;
+  setText(byId("scenario"), `${setup.scenario} · ${setup.protocol}`);
+  setText(byId("facts"), `${nodes} · ${setup.mac} MAC · ${setup.clock} clock`);
+  setText(byId("clock"), `${moment(status.time_s)} of ${span(setup.duration_s)}`);
+  byId("progress").value = status.time_s / setup.duration_s;
+  setText(byId("pause"), status.state === "paused" ? "Resume" : "Pause");
+  updateSpeed();
+  setPill(byId("host"), hostSign());
+}
+
+byId("pause").addEventListener("click", () => call(run.status.state === "paused" ? "resume" : "pause"));
+byId("speed").addEventListener("change", ({ target }) => call("speed", { speed: Number(target.value) || null }));

@@ -1,0 +1,32 @@
+// The run's events as the viewer reads them, in the list and on the charts.
+
+import { run } from "./model.js";
+
+// For each action: its words, its tone, and the words for when it undoes itself.
+const KINDS = {
+  kill: ["Killed", "bad", "Kill ended:"],
+  restart: ["Restarted", "good"],
+  sleep: ["Put to sleep:", "warn", "Sleep ended:"],
+  wake: ["Woke", "good", "Waking ended:"],
+  move: ["Moved", "warn", "Move ended:"],
+  link_down: ["Cut", "bad", "Cut ended:"],
+  link_up: ["Mended", "good"],
+  set_link: ["Changed", "warn", "Change ended:"],
+  partition: ["Partitioned", "bad", "Partition ended:"],
+  heal: ["Healed", "good"],
+  start_flow: ["Started flow", "calm", "Stopped flow"],
+  stop_flow: ["Stopped flow", "calm"],
+  crash: ["Crashed:", "bad"],
+  first_death: ["First battery ran out", "bad"],
+};
+
+/** What has happened so far, in order, as {atS, text, tone}. */
+export function happenings() {
+  const all = run.marks.flatMap(({ action, subject, at_s: atS, until_s: untilS }) => {
+    const [words, tone, undone] = KINDS[action] ?? [action, "calm", `${action} ended:`];
+    const start = { atS, text: `${words} ${subject}`.trim(), tone };
+    const over = untilS !== null && untilS < run.status.time_s;
+    return over ? [start, { atS: untilS, text: `${undone} ${subject}`, tone: "good" }] : [start];
+  });
+  return all.sort((a, b) => a.atS - b.atS);
+}
