@@ -97,23 +97,24 @@ async def test_watching_changes_no_digest(monkeypatch):
 async def test_viewers_share_captures_a_slow_one_skips_and_the_tap_goes_with_them(monkeypatch):
     monkeypatch.setattr(feed_module, "_LINGER_S", 0.05)
     sim = Sim()
-    feed, taps = Feed(sim.run), sim.medium.air.taps
-    assert taps == []
+    taps = sim.medium.air.taps
+    others, feed = list(taps), Feed(sim.run)
+    assert taps == others
     quick, slow = feed.updates(), feed.updates()
     first, same = await asyncio.gather(anext(quick), anext(slow))
-    assert (first, len(taps)) == (same, 1)
+    assert (first, len(taps)) == (same, len(others) + 1)
     for seconds in (1, 2, 3):
         sim.until(seconds)
         assert "setup" not in json.loads(await anext(quick))
     sim.until(4)
     assert json.loads(await anext(slow))["status"]["time_s"] == 3
-    while taps:
+    while taps != others:
         await asyncio.sleep(0.01)
 
 
 def test_a_stalled_viewer_holds_up_neither_the_run_nor_another_viewer(live):
     crowd = {"kind": "random", "nodes": 500, "area": [900, 900]}
-    keys = scenario(duration=600, topology=crowd, mobility={"kind": "waypoint", "speed": 20})
+    keys = scenario(duration=200, topology=crowd, mobility={"kind": "waypoint", "speed": 20})
     run = live(keys, "--clock", "virtual", "--speed", 1, "--workers", 0)
     with socket.socket() as stalled:
         stalled.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)

@@ -7,7 +7,7 @@
 
 import math
 import signal
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import pytest
 
@@ -143,7 +143,7 @@ def test_a_protocols_routes_and_link_values_are_drawn_and_its_words_stay_text(
 
 def test_odd_names_stay_text_and_still_name_their_nodes(live, watch):
     names = ["<img src=x onerror=alert(1)>", "..", 10**17 + 1, "__proto__", 'a/b?"c"#%']
-    chain = {"kind": "links", "links": list(zip(names, names[1:], strict=False))}
+    chain = {"kind": "links", "links": list(pairwise(names))}
     traffic = flow(names[0], names[-1], name="<script>alert(1)</script>")
     keys = scenario(duration="1h", topology=chain, traffic=traffic, description="<h1>big</h1>")
     run = live(keys, *PACED)
