@@ -1,11 +1,15 @@
 """The manual's examples, run as they stand."""
 
 import json
+import os
 import re
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import hopyard
+from tests.support.live import free_port
 from tests.support.live import hopyard as command
 from tests.support.sim import flow, grid, scenario
 
@@ -40,6 +44,28 @@ def test_the_client_example_runs(live, capsys):
     exec(blocks("docs/control.md", "python")[0].replace(":8420", f":{run.port}"), {})
     assert "no_route" in capsys.readouterr().out
     assert "action: kill" in (run.out / "scenario.yaml").read_text()
+
+
+def test_the_tutorial_runs_as_it_stands(tmp_path):
+    (tmp_path / "mesh.yaml").write_text(blocks("docs/tutorial.md", "yaml")[0])
+    script = "".join(blocks("docs/tutorial.md", "sh")).replace(":8420", f":{free_port()}")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        ["bash", "-ec", f"trap 'kill $(jobs -p) 2>/dev/null || true' EXIT\n{script}"],
+        cwd=tmp_path,
+        env=os.environ | {"PATH": path},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "3 passed" in done.stdout
+    live, replay = (
+        json.loads((tmp_path / n / "summary.json").read_text()) for n in ("live", "replay")
+    )
+    assert (live["processes"], live["digest"]) == (15, replay["digest"])
+    assert live["drops"]["receiver_down"] > 0
+    assert "Recovery" in (tmp_path / "report.html").read_text()
+    assert list(tmp_path.glob("figures/**/*.pdf"))
 
 
 def test_every_public_name_exists_and_is_in_the_manual():
