@@ -36,7 +36,10 @@ def study_in_terminal(study: Study, full: bool, out: Path, jobs: int | None) -> 
         data = Data(dict(zip(plans, results, strict=True)), full)
         claims = list(study.claims(data))
         say(f"\nClaims: {study.source}\nOurs: {describe_size(data)}; 95% intervals in brackets.")
-        say(f"\n{_format_claims(claims)}")
+        if claims:
+            say(f"\n{_format_claims(claims)}")
+        for table in study.tables(data).values():
+            say(f"\n{columns(table)}")
         write_study(out, study, data, claims)
     except KeyboardInterrupt:
         say("Interrupted. The same command resumes.")

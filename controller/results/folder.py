@@ -22,7 +22,7 @@ _OURS = ("scenario.yaml", "summary.json", "inputs", *TABLES)
 class RunFolder:
     def __init__(self, out: Path | None, experiment: Experiment, clock: str) -> None:
         """Make the folder, and save the resolved scenario with copies of the files it names."""
-        document, inputs = _resolve(experiment, clock)
+        document, inputs = resolve(experiment, clock)
         try:
             self.path = _claim(out) if out else _fresh(Path("runs"), experiment.name)
             # `events` comes last, so that injecting one only ever appends a line.
@@ -67,7 +67,7 @@ def _fresh(parent: Path, name: str) -> Path:
     return path
 
 
-def _resolve(experiment: Experiment, clock: str) -> tuple[dict[str, Any], dict[str, bytes]]:
+def resolve(experiment: Experiment, clock: str) -> tuple[dict[str, Any], dict[str, bytes]]:
     """The scenario with every default filled in, and the files for `inputs/`."""
     protocol = experiment.protocol
     inputs = dict(protocol.sources)

@@ -9,7 +9,7 @@ from controller.figures.export import export
 from controller.figures.style import paper_style
 from controller.results.summary import own_version
 from controller.studies.claims import Claim, Verdict
-from controller.studies.study import Data, Study
+from controller.studies.study import TABLES, Data, Study, Table
 from controller.sweeps.tables import write_csv
 
 _COLUMNS = "claim kind source published ours mean ci_low ci_high n verdict reason"
@@ -22,6 +22,10 @@ def write_study(folder: Path, study: Study, data: Data, claims: list[Claim]) -> 
         for c in claims
     ]
     write_csv(folder / "claims.csv", [_COLUMNS.split(), *rows])
+    tables = study.tables(data)
+    for name, table in tables.items():
+        (folder / TABLES).mkdir(exist_ok=True)
+        write_csv(folder / TABLES / f"{name}.csv", table)
     with paper_style():
         plots = study.plots(data)
         for name, figure in plots.items():
@@ -30,9 +34,9 @@ def write_study(folder: Path, study: Study, data: Data, claims: list[Claim]) -> 
         f"# {study.title}",
         f"Claims: {study.source}",
         f"Hopyard {own_version()}, {describe_size(data)}. Brackets hold 95% confidence intervals.",
-        _markdown_table(claims),
-        count_verdicts(claims),
+        *([_markdown_table(claim_rows(claims)), count_verdicts(claims)] if claims else []),
         *(f"{number}. {reason}" for reason, number in number_reasons(claims).items()),
+        *map(_markdown_table, tables.values()),
         *(f"![{name}](plots/{name}.svg)" for name in plots),
     ]
     (folder / "claims.md").write_text("\n\n".join(blocks) + "\n", encoding="utf-8")
@@ -68,8 +72,8 @@ def claim_rows(claims: list[Claim]) -> list[list[str]]:
     return rows
 
 
-def _markdown_table(claims: list[Claim]) -> str:
-    header, *rows = claim_rows(claims)
+def _markdown_table(table: Table) -> str:
+    header, *rows = table
     lines = [" | ".join(re.sub(r"[|*<]", r"\\\g<0>", c) for c in row) for row in (header, *rows)]
     head, *body = (f"| {line} |" for line in lines)
     return "\n".join([head, "|---" * len(header) + "|", *body])

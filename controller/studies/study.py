@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 
     from controller.sweeps.plan import Sweep
 
+Table = list[list[str]]  # with a header
+TABLES = "tables"  # the folder for them
+
 
 @dataclass(frozen=True)
 class Data:
@@ -35,6 +38,7 @@ class Study:
     claims: Callable[[Data], Iterable[Claim]]
     sweeps: Callable[[bool], Mapping[str, "Sweep"]] = lambda full: {}  # by their folders' names
     plots: Callable[[Data], Mapping[str, "Figure"]] = lambda data: {}  # by their files' names
+    tables: Callable[[Data], Mapping[str, Table]] = lambda data: {}  # figures that test no claim
 
 
 def study_names() -> list[str]:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from controller.loading import Experiment, Override, Source, load
 from controller.protocol_choice import params_model
-from controller.results.folder import _resolve
+from controller.results.folder import resolve
 from controller.sweeps.job import SCENARIO_FILE, Job, Measure, Sample
 from controller.sweeps.results import Label, Point, describe_point
 from emulator.errors import InputError, suggest
@@ -226,7 +226,7 @@ def _load(sweep: Sweep, protocol: str | None, overrides: list[Override], seed: i
 
 
 def _files(experiment: Experiment) -> dict[str, bytes]:
-    document, inputs = _resolve(experiment, "virtual")
+    document, inputs = resolve(experiment, "virtual")
     # JSON is YAML too, and is a hundred times faster to write and to compare.
     lines = (f" {json.dumps(k)}: {json.dumps(v, ensure_ascii=False)}" for k, v in document.items())
     scenario = "{\n" + ",\n".join(lines) + "\n}\n"
