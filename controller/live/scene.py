@@ -5,7 +5,6 @@ import json
 import secrets
 import time
 from collections.abc import AsyncIterator, Iterable
-from functools import cached_property
 from typing import Any, TypeVar
 
 from controller.live.disturbances import Disturbances
@@ -36,11 +35,13 @@ class Scene:
         self._history = History(run.medium, run.tally, world.duration_ns)
         self._disturbances = Disturbances(run.medium, world.names)
         self._resumed_s = 0.0
+        # On the real clock, describing a large graph later would show as lag.
+        self._setup = self._describe() if run.options.clock == "real" else None
 
     async def capture(self) -> dict[str, str]:
         """The parts of the scene, each as JSON."""
         run = self._run
-        setup = self._setup
+        setup = self._setup = self._setup or self._describe()
         self.cost_s, self._resumed_s = 0.0, time.perf_counter()
         self._disturbances.catch_up()
         time_ns, ended = run.time_ns, run.state == "done"
@@ -78,8 +79,7 @@ class Scene:
                 self._resumed_s = time.perf_counter()
         yield batch
 
-    @cached_property
-    def _setup(self) -> str:
+    def _describe(self) -> str:
         run, world = self._run, self._run.experiment.world
         untouched = Network(world)
         fixed = world.layout.links

@@ -34,7 +34,7 @@ const CHARTS = [
     of: line(TONES.calm, ({ gain, seconds }) => gain("payload_bits") / seconds),
   },
   {
-    title: "Control overhead", show: format.bitrate, about: "Frames without a payload, from all nodes",
+    title: "Control overhead", show: format.bitrate, about: "Control frames, from all nodes",
     of: line(seriesColour(3), ({ gain, seconds }) => (8 * gain("control_bytes")) / seconds),
   },
   {

@@ -1,7 +1,7 @@
 // Draws the links, the faults that lie on them, and the map's scale.
 
 import { metres, roundUp } from "./format.js";
-import { run } from "./model.js";
+import { run, view } from "./model.js";
 import { LINK, QUIET, TONES, font } from "./palette.js";
 import { arrowhead, between, cross, distance, strokeLines } from "./shapes.js";
 
@@ -11,7 +11,7 @@ const lines = (pairs, spots) => pairs.map(([a, b]) => [spots[a], spots[b]]);
 
 export function drawLinks(pen, { spots, radius }) {
   const dormant = ([a, b]) => run.nodes[a].state === "asleep" || run.nodes[b].state === "asleep";
-  const strength = run.links.length > 4 * spots.length ? 0.7 : 1;
+  const strength = run.links.length > 4 * spots.length ? 0.6 : 1;
   // Hairlines are far cheaper to draw than any wider line.
   const width = run.links.length > 800 ? 1 / devicePixelRatio : 1;
   pen.globalAlpha = strength * 0.35;
@@ -54,7 +54,7 @@ export function drawFaults(pen, { spots }) {
 }
 
 export function drawScale(pen, { camera }) {
-  if (!run.setup.placed) return;
+  if (view.byHops) return;
   const length = roundUp(50 / camera.scale);
   const y = camera.height - 6, right = 14 + length * camera.scale;
   strokeLines(pen, [[{ x: 14, y }, { x: right, y }]], QUIET, 1);

@@ -73,11 +73,14 @@ function drawNode(pen, map, node) {
   nameTag(pen, map, node);
 }
 
+export function drawLinkGlow(pen, { hovered, spots }) {
+  for (const [target, colour] of [[hovered, "#ffffff26"], [view.picked, "#ffffff40"]]) {
+    if (target?.link) strokeLines(pen, [target.link.map((end) => spots[end])], colour, 11);
+  }
+}
+
 export function drawPicked(pen, map) {
   const { picked } = view, { hovered, spots } = map;
-  for (const [target, colour] of [[hovered, "#ffffff40"], [picked, "#ffffff80"]]) {
-    if (target?.link) strokeLines(pen, [target.link.map((end) => spots[end])], colour, 8);
-  }
   picked?.link?.forEach((end) => nameTag(pen, map, end));
   if (picked?.node !== undefined) drawNode(pen, map, picked.node);
   if (hovered?.node !== undefined && hovered.node !== picked?.node) {

@@ -45,7 +45,7 @@ function drag(spot) {
   const node = press.target?.node;
   if (view.tool === "partition") {
     map.stroke = [press.start, spot];
-  } else if (node !== undefined && !run.setup.placed) {
+  } else if (node !== undefined && view.byHops) {
     map.held = { node, place: camera.toWorld(spot) };
     map.places[node] = map.held.place; // only the picture changes
   } else if (node !== undefined && isLive()) {
@@ -68,7 +68,7 @@ function split([p, q]) {
 
 async function drop(held) {
   held.dropped = true;
-  if (run.setup.placed && (await move(held.node, held.place))) {
+  if (!view.byHops && (await move(held.node, held.place))) {
     await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
   }
   if (map.held === held) map.held = null;
@@ -133,6 +133,8 @@ byId("fit").addEventListener("click", () => {
   camera.fit();
   redraw();
 });
+
+byId("arrangement").addEventListener("click", () => adjust({ byHops: !view.byHops }));
 
 byId("finder").addEventListener("submit", (event) => {
   event.preventDefault();

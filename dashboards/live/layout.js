@@ -4,6 +4,9 @@
 const ROUNDS = 30;
 const MOST_PAIRS = 300000; // beyond this, distances are kept to a sample of the nodes only
 const ASPECT = 1.9; // of the map
+const FEW_NODES = 40;
+const MOST_STRETCH = 1.7;
+const CELLS_DOWN = 50; // each about as large as a node
 
 /** Seeded, so that one graph always gets one picture. */
 function randomStream() {
@@ -77,6 +80,14 @@ export function boundsOf(points) {
   return box;
 }
 
+/** Whether a map of these points would hide many of them behind others, as a city's mesh does. */
+export function isHuddled(points) {
+  const { left, bottom, right, top } = boundsOf(points);
+  const cell = Math.max((right - left) / ASPECT, top - bottom) / CELLS_DOWN || 1;
+  const taken = new Set(points.map(({ x, y }) => `${Math.round(x / cell)} ${Math.round(y / cell)}`));
+  return taken.size < 0.6 * points.length;
+}
+
 /** Sets the separate pieces of the graph in rows, the largest first. */
 function shelve(pieces) {
   pieces.sort((a, b) => b.points.length - a.points.length);
@@ -89,6 +100,13 @@ function shelve(pieces) {
     x += width;
     rowHeight = Math.max(rowHeight, height);
   }
+}
+
+/** A round graph would leave the sides of the map empty, and its own nodes crowded. */
+function widen(points) {
+  const { left, bottom, right, top } = boundsOf(points);
+  const stretch = Math.min(MOST_STRETCH, (ASPECT * (top - bottom)) / (right - left));
+  if (stretch > 1) for (const p of points) p.x *= stretch;
 }
 
 export function layOut(size, links) {
@@ -110,5 +128,6 @@ export function layOut(size, links) {
     pieces.push(lieFlat(members.map((member) => points[member])));
   }
   shelve(pieces);
+  if (size > FEW_NODES) widen(points);
   return points;
 }

@@ -18,11 +18,11 @@ onChange(() => {
   updateHeader();
   updateBanner();
   if (!run.setup) return;
+  updateMap();
   updateToolbar();
   updateSidebar();
   updateInspector();
   updateCharts();
-  updateMap();
   refreshDetail();
 });
 

@@ -4,10 +4,10 @@ import { Camera } from "./camera.js";
 import { blankCanvas, byId } from "./dom.js";
 import { drawFaults, drawLinks, drawScale } from "./draw-links.js";
 import { drawLabels, drawNodes, drawRipples } from "./draw-nodes.js";
-import { drawPicked, drawTool } from "./draw-picked.js";
+import { drawLinkGlow, drawPicked, drawTool } from "./draw-picked.js";
 import { drawFlowEnds, drawTraffic } from "./draw-traffic.js";
-import { layOut } from "./layout.js";
-import { isLive, run } from "./model.js";
+import { isHuddled, layOut } from "./layout.js";
+import { isLive, run, view } from "./model.js";
 
 const LEAST_GAP_MS = 30;
 const REST_PER_WORK = 4; // the browser often shares its cores with the run
@@ -30,6 +30,8 @@ export const map = {
 
 let glide = { from: [], sinceMs: 0, ms: 1 };
 let shownNodes = [];
+let shownByHops = null;
+let hopPlaces = null;
 let stale = true;
 let dueMs = 0;
 
@@ -47,14 +49,20 @@ function placesAt(nowMs) {
 
 export function updateMap() {
   redraw();
+  const { placed, fixed_links: fixedLinks } = run.setup;
+  view.byHops ??= !placed || (fixedLinks !== null && isHuddled(run.nodes));
+  if (view.byHops !== shownByHops) {
+    [shownByHops, shownNodes, map.places, glide.from] = [view.byHops, [], [], []];
+    map.camera.fit();
+  }
   if (run.nodes === shownNodes) return;
   const nowMs = performance.now();
-  if (run.setup.placed) {
+  if (view.byHops) {
+    map.places = hopPlaces ??= layOut(run.nodes.length, fixedLinks);
+  } else {
     const ms = Math.min(Math.max(nowMs - glide.sinceMs, 1), MOST_GLIDE_MS);
     glide = { from: placesAt(nowMs), sinceMs: nowMs, ms };
     map.places = run.nodes;
-  } else if (!map.places.length) {
-    map.places = layOut(run.nodes.length, run.setup.fixed_links);
   }
   shownNodes.forEach((before, node) => {
     const rested = !(nowMs - map.spokeAt[node] < 1500);
@@ -75,6 +83,7 @@ function draw(nowMs, { onlyPlace = false } = {}) {
   if (onlyPlace) return;
 
   const { pen } = blankCanvas(canvas);
+  drawLinkGlow(pen, map);
   drawLinks(pen, map);
   if (isMoving()) drawRipples(pen, map, nowMs);
   drawFaults(pen, map);

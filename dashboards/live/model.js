@@ -18,6 +18,7 @@ export const run = {
 export const view = {
   picked: null, // {node}, {link: [a, b]} or {flow}
   tool: null, // "partition", or "flow" while a new flow's destination is being chosen
+  byHops: null, // whether the map is laid out from the links, and not from positions
   detail: null, // what the picked node's protocol shows
   layer: null, // the name of the link values to draw, or "" for routes; null until chosen
   toward: null, // their destination

@@ -1,7 +1,7 @@
 // The bar above the map, which offers what can be done to whatever is picked.
 
 import * as act from "./actions.js";
-import { byId, element, refill, toast } from "./dom.js";
+import { byId, element, refill, setText, toast } from "./dom.js";
 import { adjust, flowEnds, isCut, isLive, joins, nameOf, pick, pickedFlow, run, view } from "./model.js";
 
 const button = (text, onclick, className = "") => element("button", { onclick, className }, text);
@@ -69,7 +69,7 @@ function generalActions() {
   return [
     killRelay(),
     button("Partition", () => adjust({ tool: "partition" }), "harm"),
-    hint(`Click a node or a link to break it.${run.setup.placed ? " Drag a node to move it." : ""}`),
+    hint(`Click a node or a link to break it.${view.byHops ? "" : " Drag a node to move it."}`),
   ];
 }
 
@@ -79,8 +79,10 @@ export function updateToolbar() {
   const cut = picked?.link && isCut(picked.link);
   const altered = picked?.link && run.altered.some((pair) => joins(pair, picked.link));
   const split = run.faults.sides.length > 0, ended = Boolean(run.summary);
+  byId("arrangement").hidden = !(run.setup.placed && run.setup.fixed_links);
+  setText(byId("arrangement"), view.byHops ? "Place by position" : "Place by hops");
   bar.disabled = byId("lasts").disabled = !isLive();
-  refill(bar, [picked, tool, state, cut, altered, flow?.running, split, ended], () => {
+  refill(bar, [picked, tool, state, cut, altered, flow?.running, split, ended, view.byHops], () => {
     if (ended) return [hint("The network as it was at the end.")];
     if (tool) return toolActions(tool);
     const heal = split && button("Heal", act.heal, "mend");

@@ -5,6 +5,7 @@
 3 - 4 - 5
 """
 
+import json
 import math
 import signal
 from itertools import combinations, pairwise
@@ -174,6 +175,17 @@ def test_500_nodes_without_positions_are_laid_out_and_can_be_picked(live, watch)
     viewer.page.fill("#find", "499")
     viewer.page.keyboard.press("Enter")
     viewer.sees("#inspector h3", "Node 499")
+
+
+def test_a_graph_whose_positions_huddle_starts_laid_out_by_hops(live, watch, tmp_path):
+    nodes = [{"id": n, "x": x, "y": 0} for n, x in enumerate([0, 1, 2, 3, 90_000])]
+    graph = {"nodes": nodes, "links": [{"source": n, "target": n + 1} for n in range(4)]}
+    (tmp_path / "mesh.json").write_text(json.dumps(graph))
+    topology = {"kind": "file", "file": str(tmp_path / "mesh.json")}
+    viewer = watch(live(scenario(duration="1h", topology=topology), *PACED))
+    assert math.dist(*viewer.spots()[:2]) > 100
+    viewer.press("Place by position")
+    assert math.dist(*viewer.spots()[:2]) < 1
 
 
 def test_a_late_viewer_sees_the_past_and_keeps_the_final_figures(live, watch):
