@@ -101,7 +101,7 @@ def _bars(names: Sequence[str], bars: Mapping[str, Sequence[Bar]], label: str) -
         axes.bar_label(drawn, texts, padding=2, fontsize=7)
     longest = max(length for values in bars.values() for length, _ in values)
     axes.set(xlabel=label, xlim=(0, 1.2 * longest or 1))
-    _name_rows(axes, [plain(name, 26) for name in names])
+    _name_rows(axes, [plain(name, 30) for name in names])
     if len(bars) > 1:
         add_legend(figure)
     return figure

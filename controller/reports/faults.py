@@ -94,7 +94,7 @@ def _unplanned(run: _Ran, lived_s: Mapping[int, float]) -> Iterator[Fault]:
     killed = {s.target for s in run.world.script.steps if isinstance(s.event, events.Kill)}
     for node, time_s in lived_s.items():
         if node not in killed:  # or else its life was not in one piece
-            death = _death(run, node, round(time_s, 6), f"battery of {names[node]} empty")
+            death = _death(run, node, round(time_s, 6), f"battery {names[node]} empty")
             yield replace(death, depletion=True)
 
 

@@ -11,9 +11,9 @@ from controller.results.saved import Floats
 Flags = NDArray[np.bool_]
 
 ODDS = 1000  # against background loss, for a stretch of packets to be an outage
+LEAST_FALL = 0.1  # in delivery. Over many packets, any error in the background would reach the odds
 HOLD_S, HOLD_PACKETS = 2.0, 5  # a shorter return of service does not end an outage
 
-SIGNIFICANT = math.log(ODDS)
 _ENDING_FALL = math.log(10_000)
 
 
@@ -24,21 +24,26 @@ class Outage(NamedTuple):
     ended: bool
 
 
+def evidence_needed(streams: int) -> float:
+    """The more flows are searched, the stranger the worst of their chance losses."""
+    return math.log(ODDS * max(1, streams))
+
+
 def background_loss(missed: Flags) -> float:
-    """On the high side, by about one standard error, so that a short history proves little."""
+    """On the high side, by about two standard errors, so that a short history proves little."""
     misses = int(missed.sum())
-    return min(0.99, (misses + 1 + math.sqrt(misses)) / (len(missed) + 2))
+    return min(0.99, (misses + 1 + 2 * math.sqrt(misses * (1 - missed.mean()))) / (len(missed) + 2))
 
 
 def evidence(missed: Flags, background: float) -> Floats:
     """For each stretch from the first packet: the log-likelihood ratio of its own loss rate to
-    the background's, or 0 if it lost no more than that."""
+    the background's, or 0 if it lost little more than that."""
     count = np.arange(1, len(missed) + 1)
     loss = np.cumsum(missed) / count
     tiny = np.finfo(float).tiny
     lost = loss * np.log(np.maximum(loss, tiny) / background)
     kept = (1 - loss) * np.log(np.maximum(1 - loss, tiny) / (1 - background))
-    return np.where(loss > background, count * (lost + kept), 0.0)
+    return np.where(1 - loss <= (1 - LEAST_FALL) * (1 - background), count * (lost + kept), 0.0)
 
 
 def outage_from(first: int, missed: Flags, sent_s: Floats, background: float) -> Outage:

@@ -9,14 +9,20 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from controller.reports.faults import Fault, faults_of
-from controller.reports.outages import SIGNIFICANT, Outage, background_loss, evidence, outage_from
+from controller.reports.outages import (
+    Outage,
+    background_loss,
+    evidence,
+    evidence_needed,
+    outage_from,
+)
 from controller.results.saved import Ints, Packets, SavedRun
 from controller.results.shapes import Summary
 from emulator.energy import STATES
 
 ONSET_S = 2.0  # an outage that begins later than this is not the fault's
 LATE_S, LATE_FACTOR = 0.5, 3  # late is beyond LATE_S + LATE_FACTOR times the usual delay
-HISTORY_PACKETS = 200
+HISTORY_PACKETS = 1000
 
 Verdict = Literal["recovered", "never_recovered", "not_affected", "already_down", "no_traffic"]
 
@@ -66,8 +72,9 @@ def recoveries(
         return []
     times_s = [fault.at_s for fault in faults]
     findings: list[list[_Finding]] = [[] for _ in faults]
-    for rows in _streams(packets, multicast):
-        stream = _Stream(packets, rows, times_s[0], end_s)
+    streams = list(_streams(packets, multicast))
+    for rows in streams:
+        stream = _Stream(packets, rows, times_s[0], end_s, evidence_needed(len(streams)))
         for fault, found in zip(faults, findings, strict=True):
             later = bisect_right(times_s, fault.at_s)
             found.append(stream.judge(fault, times_s[later] if later < len(faults) else math.inf))
@@ -107,7 +114,10 @@ def _combine(index: int, faults: Sequence[Fault], found: list[_Finding], end_s: 
 class _Stream:
     """One flow's packets, judged against one fault after another."""
 
-    def __init__(self, packets: Packets, rows: Ints, first_fault_s: float, end_s: float) -> None:
+    def __init__(
+        self, packets: Packets, rows: Ints, first_fault_s: float, end_s: float, needed: float
+    ) -> None:
+        self._needed = needed  # evidence
         self._flow = int(packets.flow[rows[0]])
         self._fates = packets.fates
         sent_s, ended_s, fate = packets.sent_s[rows], packets.ended_s[rows], packets.fate[rows]
@@ -145,7 +155,7 @@ class _Stream:
         misses = misses[self._settled_s[misses] >= fault.at_s]
         # A fault with no packet between it and the next shares the blame with that one.
         misses = misses[(self._settled_s[misses] < next_fault_s) | (misses == after)]
-        outage = self._strongest(misses, background, next_fault_s)
+        outage = self._strongest(misses, after, background, next_fault_s)
         if not outage:
             outage = self._named(fault, misses, history, background)
         if not outage:
@@ -158,18 +168,22 @@ class _Stream:
         if not arrived.size:
             return True
         background = background_loss(self._missed[history[: arrived[-1] + 1]])
-        return bool((len(history) - 1 - arrived[-1]) * -math.log(background) >= SIGNIFICANT)
+        return bool((len(history) - 1 - arrived[-1]) * -math.log(background) >= self._needed)
 
-    def _strongest(self, misses: Ints, background: float, next_fault_s: float) -> Outage | None:
+    def _strongest(
+        self, misses: Ints, after: int, background: float, next_fault_s: float
+    ) -> Outage | None:
         starts = misses[np.diff(misses, prepend=-2) > 1]
         outages = [outage_from(int(i), self._missed, self._sent_s, background) for i in starts]
         cut = int(np.searchsorted(self._settled_by_s, next_fault_s))
         for outage in sorted(outages, reverse=True):
-            # Before the next fault it must be an outage in its own right, or else unbroken.
-            own = self._missed[outage.first : min(cut, outage.last + 1)]
-            if outage.evidence >= SIGNIFICANT and (
-                own.all() or evidence(own, background).max() >= SIGNIFICANT
-            ):
+            # A stray miss must not claim a later fault's outage. So it has to be an outage by
+            # the next fault already, or else to begin at once and go on without a break.
+            stretch = self._missed[outage.first : outage.last + 1]
+            own = cut - outage.first
+            if outage.first <= after:
+                own = max(own, int(np.logical_and.accumulate(stretch).sum()))
+            if evidence(stretch[: max(own, 1)], background).max() >= self._needed:
                 return outage
         return None
 

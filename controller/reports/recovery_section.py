@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from controller.reports.charts import recovery_plot
-from controller.reports.outages import HOLD_PACKETS, HOLD_S, ODDS
+from controller.reports.outages import HOLD_PACKETS, HOLD_S, LEAST_FALL, ODDS
 from controller.reports.page import Html, Page, note, table, tag
 from controller.reports.recovery import LATE_FACTOR, LATE_S, ONSET_S, Recovery
 
@@ -11,8 +11,9 @@ DEFINITION = (
     "Recovery time runs from a fault to the arrival of the first packet after the outage, on the "
     "slowest flow that the fault affected. A packet is missed if it is dropped, or takes more than "
     f"{LATE_S:g} s plus {LATE_FACTOR} times its flow's usual delay. A flow is affected if, within "
-    f"{ONSET_S:g} s of the fault, it begins a stretch of misses with odds of {ODDS:,} to 1 against "
-    "its earlier loss rate, or loses a packet or its source to the fault directly. The outage is "
+    f"{ONSET_S:g} s of the fault, it begins a stretch of misses that cuts its delivery by at least "
+    f"{LEAST_FALL:.0%} with odds of {ODDS:,} to 1, times the number of flows, against its earlier "
+    "loss rate, or loses a packet or its source to the fault directly. The outage is "
     f"over when that earlier rate is back for at least {HOLD_S:g} s and {HOLD_PACKETS} packets, or "
     "to the flow's end. A time is no finer than the gap between a flow's packets."
 )
@@ -39,7 +40,7 @@ def _cells(recovery: Recovery, every: Sequence[Recovery]) -> tuple[object, ...]:
     notes = []
     if recovery.time_s and fault.until_s and fault.at_s + recovery.time_s >= fault.until_s:
         after_s = fault.at_s + recovery.time_s - fault.until_s
-        notes.append(f"Only after the fault was undone, by {after_s:.2f} s.")
+        notes.append(f"Only once the fault was undone, {after_s:.2f} s later.")
     if recovery.watched_s is not None:
         watched = f"{recovery.watched_s:.1f} s"
         notes.append(f"Still down when last seen, {watched} on: {_flows(recovery.unrecovered)}.")

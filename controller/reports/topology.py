@@ -44,9 +44,9 @@ def topology_plot(run: SavedRun, faults: Sequence[Fault], whose: str = "") -> Pl
     trails, trails_s = _trails(run, points)
 
     width, height = np.ptp(np.concatenate([points, *trails]), axis=0)
-    wide = len(points) > 30 and width > 1.5 * height
+    wide = len(points) > 150 or (len(points) > 30 and width > 1.5 * height)
     width_in = PAGE_IN if wide else COLUMN_IN
-    shape = np.clip(height / width if width else 1, 0.25, 1.1)
+    shape = np.clip(height / width if width else 1, 0.25, 0.7 if wide else 1.1)
     figure, axes = new_figure(width_in, (width_in - 0.6) * shape + 0.45)
     if len(links) > _MOST_LINKS:
         caption += " The links are too many to draw."

@@ -54,6 +54,16 @@ def test_background_loss_hardly_moves_a_recovery_time(loss):
     assert np.mean([each == approx(4.06, abs=0.5) for each in times_s]) > 0.95
 
 
+def test_among_many_lossy_flows_only_the_one_with_an_outage_is_affected():
+    flows, sent_s = np.repeat(np.arange(200), 2000), np.tile(np.arange(2000) / 50 + 0.01, 200)
+    fate = np.where(np.random.default_rng(0).random(len(flows)) < 0.03, 2, 0)
+    fate[(flows == 7) & (sent_s > 20) & (sent_s < 21)] = 2
+    packets = Packets(flows, flows, sent_s, sent_s + DELAY_S, fate, ["delivered", "", "loss"])
+    found = recoveries(packets, [Fault(at_s) for at_s in (5, 10, 20, 30)], 40)
+    assert [each.affected for each in found] == [(), (), (7,), ()]
+    assert found[2].time_s == approx(1.02, abs=0.1)
+
+
 def test_a_flow_that_only_loses_more_is_affected_for_as_long():
     times_s = [judged([(30, 45)], depth=0.5, seed=seed)[0].time_s for seed in range(50)]
     assert np.median(times_s) == approx(15, abs=0.3)
@@ -78,6 +88,12 @@ def test_an_outage_that_begins_later_or_earlier_is_not_the_faults():
 
 def test_a_harmless_fault_does_not_take_the_blame_for_the_next():
     assert verdicts(judged([(31, 35)], (30, 31))) == ["not_affected", "recovered"]
+    stray = judged([(30.9, 31), (32, 35)], (30, 31, 32))
+    assert verdicts(stray) == ["not_affected", "not_affected", "recovered"]
+
+
+def test_a_harmless_fault_just_after_a_harmful_one_does_not_clear_it():
+    assert verdicts(judged([(30, 35)], (30, 30.1), loss=0.1)) == ["recovered", "already_down"]
 
 
 def test_a_fault_during_an_outage_is_named_and_not_judged():
