@@ -116,8 +116,9 @@ def _plots(
                         else:
                             estimates.append(None)
                     if any(each and each.n for each in estimates):
-                        minus = f" \N{MINUS SIGN} {plain(first, 20)}" if paired and line else ""
-                        series.append(Series(plain(_describe(line)) + minus, look, estimates))
+                        minus = f" \N{MINUS SIGN} {plain(first, 20)}" if paired else ""
+                        text = plain(_describe(line)) or ("each" if paired else "")
+                        series.append(Series(text + minus, look, estimates))
                 if series:
                     what = f"{metric.title}, minus that of {first}," if paired else metric.title
                     at = f", at {_describe(fixed)}" if fixed else ""

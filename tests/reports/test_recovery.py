@@ -1,12 +1,18 @@
 """Recovery times, where the true answer is known: on made-up packets, then on real runs."""
 
+import asyncio
+
 import numpy as np
 import pytest
 
+from controller.loading import load
+from controller.options import Options
 from controller.reports.faults import Fault
 from controller.reports.recovery import recoveries, recoveries_of
 from controller.results.saved import Packets, read_run
-from tests.support.sim import flow, grid, line
+from controller.run import Run
+from emulator.scenario.events import Kill
+from tests.support.sim import flow, grid, line, scenario
 
 approx = pytest.approx
 
@@ -175,6 +181,15 @@ def test_a_protocol_that_reroutes_recovers_with_the_fault_in_place(after):
     (found,) = after(kill, protocol="dvr", **keys)
     assert found.time_s == approx(found.missed / 10 + 0.06, abs=0.01)
     assert verdicts(after(kill, protocol="flood", **keys)) == ["not_affected"]
+
+
+def test_an_injected_event_is_a_fault(tmp_path):
+    experiment = load(scenario(topology=line(3), traffic=[flow(0, 2, start=0.05)]))
+    run = Run(experiment, Options("virtual", workers=0, out=tmp_path))
+    run.inject(Kill.model_validate({"at": 4, "action": "kill", "node": 1, "for": 2}))
+    asyncio.run(run.execute())
+    (found,) = recoveries_of(read_run(tmp_path))
+    assert (found.fault.text, found.time_s) == ("kill 1", approx(2.055, abs=0.01))
 
 
 def test_an_empty_battery_is_a_fault(after):
