@@ -81,9 +81,9 @@ def load(
         document.set(*override)
     try:
         scenario = validate(_SCENARIO, document.data)
-        world = build_world(scenario, context)
         choice = choose_protocol(scenario.protocol, context)
-        if "position" in choice.cls.needs and world.tracks is None:
+        world = build_world(scenario, context, choice.cls.max_sinks)
+        if "position" in choice.needs and world.tracks is None:
             message = f"{choice.label} needs positions, and this topology has none"
             raise BadKeys([(("topology",), message)])
     except BadKeys as error:

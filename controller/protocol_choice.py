@@ -2,6 +2,7 @@
 
 import dataclasses
 import sys
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any, get_type_hints
 
@@ -14,7 +15,7 @@ from emulator.scenario.context import Context
 from emulator.scenario.validation import validate
 from emulator.station import Wants
 from node_daemon.api import Protocol
-from node_daemon.runtime.loader import BUNDLED, load_protocol, split_file
+from node_daemon.runtime.loader import BUNDLED, check_needs, load_protocol, split_file
 
 _NAME = ("protocol", "name")
 
@@ -32,8 +33,12 @@ class ProtocolChoice:
         return Wants(
             overhearing=self.cls.on_overhear is not Protocol.on_overhear,
             sent_frames=self.cls.on_sent is not Protocol.on_sent,
-            needs=frozenset(self.cls.needs),
+            needs=frozenset(self.needs),
         )
+
+    @property
+    def needs(self) -> Collection[str]:
+        return self.cls.needs_with(self.cls.Params(**self.values))
 
     @property
     def values(self) -> dict[str, Any]:
@@ -89,7 +94,7 @@ def choose_protocol(spec: dict[str, Any], context: Context) -> ProtocolChoice:
     params = validate(TypeAdapter(model), given, ("protocol",))
     choice = ProtocolChoice(name, label, cls, params, sources)
     try:
-        cls.Params(**choice.values)  # its `__post_init__` may check them against each other
+        check_needs(choice.needs, label)  # which makes `Params`, and so runs its own checks
     except ValueError as error:
         raise bad_key(("protocol",), str(error)) from None
     return choice

@@ -3,6 +3,7 @@
 import asyncio
 import time
 import traceback
+from collections.abc import Callable
 from typing import Any, Literal
 
 from controller.capture import CAPTURE_FILE, Capture
@@ -53,6 +54,10 @@ class Run:
         self.medium = Medium(world, self.ledger, experiment.protocol.wants)
         self.multicast = Multicast(world, self.ledger)
         self.medium.air.taps.append(self.multicast.count_transmission)
+        self.fate_listeners: list[Callable[[Fate], None]] = [
+            self.tally.count_fate,
+            self.multicast.count_fate,
+        ]
         self.placement = self._place()
         self.clock = self._choose_clock()
         self.folder: RunFolder | None = None
@@ -73,7 +78,7 @@ class Run:
 
     def _place(self) -> Placement:
         scenario, protocol = self.experiment.world.scenario, self.experiment.protocol
-        needs_graph = "topology" in protocol.cls.needs
+        needs_graph = "topology" in protocol.needs
         topology = self.medium.network.graph(0, with_faults=False) if needs_graph else {}
         settings = (protocol.values, scenario.seed, topology, self.medium.mac.reports_failures)
         if self.options.workers == 0:
@@ -94,8 +99,8 @@ class Run:
         return RealClock(self.medium, self.placement, end_ns, speed or 1.0, self.fidelity)
 
     def _on_fate(self, fate: Fate) -> None:
-        self.tally.count_fate(fate)
-        self.multicast.count_fate(fate)
+        for listener in self.fate_listeners:
+            listener(fate)
         if self._recorder:
             try:
                 self._recorder.record(fate)

@@ -49,42 +49,47 @@ def draw_ends(
     return fill(src), tuple(map(fill, dsts))
 
 
-def plan_flows(
-    settings: FlowSettings,
-    window_ns: tuple[int, int],
-    earlier: list[Flow],
-    names: Names,
-    seed: int,
-    path: KeyPath,
-) -> list[Flow]:
-    """The flows of one entry, numbered after the earlier ones."""
+@dataclass(frozen=True)
+class FlowPlanner:
+    names: Names
+    seed: int
+    max_sinks: int | None  # the protocol's limit
 
-    def end(name: NodeId, *keys: str | int) -> int | None:
-        is_random = str(name).lower() == RANDOM and names.find(name) is None
-        return None if is_random else names.address(name, (*path, *keys))
+    def plan(
+        self, settings: FlowSettings, window_ns: tuple[int, int], earlier: list[Flow], path: KeyPath
+    ) -> list[Flow]:
+        """The flows of one entry, numbered after the earlier ones."""
+        names, seed = self.names, self.seed
 
-    src = end(settings.src, "src")
-    dsts = tuple(end(name, "dst", index) for index, name in enumerate(settings.dst))
-    fixed = [node for node in (src, *dsts) if node is not None]
-    if len(set(fixed)) < len(fixed):
-        raise bad_key((*path, "dst"), "the source and each destination must be different nodes")
-    if len(dsts) >= len(names):
-        raise bad_key((*path, "dst"), f"the flow needs {len(dsts) + 1} nodes; add some")
-    if settings.redraw and None not in (src, *dsts):
-        raise bad_key((*path, "redraw"), "nothing to draw; set src or dst to 'random'")
-    if settings.name is not None and any(f.settings.name == settings.name for f in earlier):
-        raise bad_key((*path, "name"), f"another flow is named '{settings.name}'; rename one")
-    flows = []
-    for index in range(len(earlier), len(earlier) + settings.count):
-        if settings.redraw:
-            flows.append(Flow(index, src, dsts, settings, *window_ns))
-        else:
-            ends = draw_ends(src, dsts, len(names), stream(seed, "pair", index))
-            flows.append(Flow(index, *ends, settings, *window_ns))
-    return flows
+        def end(name: NodeId, *keys: str | int) -> int | None:
+            is_random = str(name).lower() == RANDOM and names.find(name) is None
+            return None if is_random else names.address(name, (*path, *keys))
+
+        src = end(settings.src, "src")
+        dsts = tuple(end(name, "dst", index) for index, name in enumerate(settings.dst))
+        fixed = [node for node in (src, *dsts) if node is not None]
+        if len(set(fixed)) < len(fixed):
+            raise bad_key((*path, "dst"), "the source and each destination must be different nodes")
+        if len(dsts) >= len(names):
+            raise bad_key((*path, "dst"), f"the flow needs {len(dsts) + 1} nodes; add some")
+        if self.max_sinks is not None and len(dsts) > self.max_sinks:
+            limit = f"this protocol serves at most {self.max_sinks} destinations a flow"
+            raise bad_key((*path, "dst"), f"{limit}, not {len(dsts)}; split the flow")
+        if settings.redraw and None not in (src, *dsts):
+            raise bad_key((*path, "redraw"), "nothing to draw; set src or dst to 'random'")
+        if settings.name is not None and any(f.settings.name == settings.name for f in earlier):
+            raise bad_key((*path, "name"), f"another flow is named '{settings.name}'; rename one")
+        flows = []
+        for index in range(len(earlier), len(earlier) + settings.count):
+            if settings.redraw:
+                flows.append(Flow(index, src, dsts, settings, *window_ns))
+            else:
+                ends = draw_ends(src, dsts, len(names), stream(seed, "pair", index))
+                flows.append(Flow(index, *ends, settings, *window_ns))
+        return flows
 
 
-def plan_traffic(scenario: Scenario, names: Names, context: Context) -> list[Flow]:
+def plan_traffic(scenario: Scenario, planner: FlowPlanner, context: Context) -> list[Flow]:
     flows: list[Flow] = []
 
     def add(entry: TimedFlow, path: KeyPath) -> bool:
@@ -92,7 +97,7 @@ def plan_traffic(scenario: Scenario, names: Names, context: Context) -> list[Flo
         if entry.stop is not None and entry.stop <= entry.start:
             raise bad_key((*path, "stop"), f"must be after the start, {entry.start:g}s")
         window_ns = to_ns(entry.start), NEVER if entry.stop is None else to_ns(entry.stop)
-        flows.extend(plan_flows(entry, window_ns, flows, names, scenario.seed, path))
+        flows.extend(planner.plan(entry, window_ns, flows, path))
         return entry.start < scenario.duration
 
     too_late = f"starts at or after the end of the run ({scenario.duration:g}s), so sends nothing"

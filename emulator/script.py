@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from emulator.errors import KeyPath, bad_key
-from emulator.flows import Flow, plan_flows
+from emulator.flows import Flow, FlowPlanner
 from emulator.scenario import events
 from emulator.scenario.events import Event
 from emulator.topology import Layout, Pair, directions
@@ -25,12 +25,12 @@ class Step:
 @dataclass
 class Script:
     layout: Layout
-    seed: int
+    planner: FlowPlanner
     flows: list[Flow]
     steps: list[Step] = field(default_factory=list)
 
     def copy(self) -> "Script":
-        return Script(self.layout, self.seed, list(self.flows), list(self.steps))
+        return Script(self.layout, self.planner, list(self.flows), list(self.steps))
 
     def add(self, event: Event, path: KeyPath = ()) -> Step:
         """Append an event. If it is wrong, raise and change nothing."""
@@ -41,8 +41,7 @@ class Script:
         until_ns = NEVER if lasts is None else at_ns + to_ns(lasts)
         target: Any
         if isinstance(event, events.StartFlow):
-            names = self.layout.names
-            target = plan_flows(event, (at_ns, until_ns), self.flows, names, self.seed, path)
+            target = self.planner.plan(event, (at_ns, until_ns), self.flows, path)
             self.flows += target
         else:
             target = self._target(event, path)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from emulator.energy import plan_batteries
 from emulator.errors import bad_key
-from emulator.flows import plan_traffic
+from emulator.flows import FlowPlanner, plan_traffic
 from emulator.mobility.plan import place_nodes
 from emulator.mobility.track import Track
 from emulator.names import Names
@@ -38,7 +38,7 @@ class World:
         return to_ns(self.scenario.duration)
 
 
-def build_world(scenario: Scenario, context: Context) -> World:
+def build_world(scenario: Scenario, context: Context, max_sinks: int | None = None) -> World:
     layout, tracks = place_nodes(scenario, context)
     _check_radio(scenario.radio, layout)
 
@@ -47,7 +47,8 @@ def build_world(scenario: Scenario, context: Context) -> World:
         for pair in link_directions(layout, entry.link, entry.one_way, ("radio", "links", index)):
             link_values[pair] = link_values.get(pair, {}) | entry.values()
 
-    script = Script(layout, scenario.seed, plan_traffic(scenario, layout.names, context))
+    planner = FlowPlanner(layout.names, scenario.seed, max_sinks)
+    script = Script(layout, planner, plan_traffic(scenario, planner, context))
     for index, event in enumerate(scenario.events):
         if script.add(event, ("events", index)).at_ns >= to_ns(scenario.duration):
             context.warn(("events", index, "at"), too_late(scenario))

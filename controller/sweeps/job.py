@@ -71,7 +71,9 @@ def perform(job: Job, folder: Path) -> Result:
 
 def _run(job: Job, folder: Path) -> Result:
     run = Run(load(folder / SCENARIO_FILE), Options("virtual", workers=0, keep_folder=False))
-    fates = _collect_fates(run) if job.measure else []
+    fates: list[Fate] = []
+    if job.measure:
+        run.fate_listeners.append(fates.append)
     samples = _collect_samples(run, job.sample) if job.sample else {}
     summary = launch(run)
     if summary["status"] != "complete":
@@ -106,18 +108,6 @@ def _plain(data: Any) -> Any:
     if data is None or isinstance(data, int | float | str):
         return data
     raise TypeError(f"a measure cannot be a {type(data).__name__}")
-
-
-def _collect_fates(run: Run) -> list[Fate]:
-    fates: list[Fate] = []
-    count = run.tally.count_fate
-
-    def keep(fate: Fate) -> None:
-        fates.append(fate)
-        count(fate)
-
-    run.tally.count_fate = keep  # type: ignore[method-assign]
-    return fates
 
 
 def _collect_samples(run: Run, sample: Sample) -> dict[float, Any]:

@@ -22,6 +22,12 @@ class Protocol:
         pass
 
     needs: ClassVar[Collection[str]] = ()  # of "position", "battery", "link_costs", "topology"
+    max_sinks: ClassVar[int | None] = None  # a flow with more destinations is refused
+
+    @classmethod
+    def needs_with(cls, params: Any) -> Collection[str]:
+        """What it needs with these parameters. Override this where they matter."""
+        return cls.needs
 
     address: int
     params: Any

@@ -3,6 +3,7 @@
 import importlib
 import pkgutil
 import sys
+from collections.abc import Collection
 from hashlib import sha256
 from pathlib import Path
 from types import ModuleType
@@ -69,12 +70,16 @@ def _checked(found: object, name: str) -> type[Protocol]:
         raise InputError(f"{name} is not a protocol; make it a subclass of hopyard.Protocol")
     if not (isinstance(found.Params, type) and issubclass(found.Params, Parameters)):
         raise InputError(f"{name}: make `Params` a subclass of hopyard.Parameters")
-    if isinstance(found.needs, str):
-        raise InputError(f'{name}: `needs` is a set; write needs = {{"{found.needs}"}}')
-    for need in found.needs:
+    check_needs(found.needs, name)
+    return found
+
+
+def check_needs(needs: Collection[str], name: str) -> None:
+    if isinstance(needs, str):
+        raise InputError(f'{name}: `needs` is a set; write needs = {{"{needs}"}}')
+    for need in needs:
         if need not in NEEDS:
             raise InputError(f"{name} needs '{need}', which is unknown; {suggest(need, NEEDS)}")
-    return found
 
 
 def _from_file(path: Path, class_name: str) -> object:

@@ -170,6 +170,6 @@ class Node:
         return self.now_ns + (to_ns(delay) or int(delay > 0))
 
     def reading(self, need: str) -> Any:
-        if need not in self.setup.protocol.needs:
+        if need not in self.setup.needs:
             raise ValueError(f'this protocol must declare it first: needs = {{"{need}"}}')
         return self._readings[need]

@@ -12,6 +12,7 @@ from node_daemon.api import Parameters, Protocol
 class Setup:
     protocol: type[Protocol]
     params: Parameters
+    needs: frozenset[str]
     seed: int
     topology: Mapping[int, Mapping[int, float]]  # empty, unless the protocol needs it
     link_feedback: bool
@@ -27,6 +28,6 @@ class Setup:
     ) -> "Setup":
         # Read-only, since nodes in one process share it.
         graph = {node: MappingProxyType(links) for node, links in topology.items()}
-        return cls(
-            protocol, protocol.Params(**params), seed, MappingProxyType(graph), link_feedback
-        )
+        values = protocol.Params(**params)
+        needs = frozenset(protocol.needs_with(values))
+        return cls(protocol, values, needs, seed, MappingProxyType(graph), link_feedback)

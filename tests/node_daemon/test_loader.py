@@ -2,7 +2,7 @@ import pytest
 
 import hopyard
 from tests.support.live import hopyard as command
-from tests.support.sim import flow, scenario
+from tests.support.sim import Sim, flow, line, scenario, simulate
 
 DIRECT = """\
 from hopyard import Parameters, Protocol, Seconds, param
@@ -59,3 +59,36 @@ def test_a_file_that_holds_no_usable_protocol_is_bad_input(tmp_path, source, nam
     with pytest.raises(hopyard.InputError) as error:
         hopyard.load("line", protocol=f"{tmp_path}/p.py{name}")
     assert complaint in str(error.value)
+
+
+CHOOSY = """
+    max_sinks = 2
+
+    @classmethod
+    def needs_with(cls, params):
+        return {"position"} if params.wait else ()
+
+    def on_start(self):
+        if self.params.wait:
+            self.position()
+"""
+
+
+def test_a_need_can_depend_on_a_parameter(tmp_path):
+    (tmp_path / "p.py").write_text(DIRECT + CHOOSY)
+    eager = {"name": f"{tmp_path}/p.py:Direct"}
+    waiting, links = eager | {"wait": 1}, {"kind": "links", "links": [[0, 1]]}
+    assert simulate(protocol=eager, topology=links, traffic=flow())["delivered"]
+    assert simulate(protocol=waiting, traffic=flow())["delivered"]
+    with pytest.raises(hopyard.InputError, match="needs positions"):
+        simulate(protocol=waiting, topology=links)
+
+
+def test_a_flow_with_more_sinks_than_the_protocol_serves_is_bad_input(tmp_path):
+    (tmp_path / "p.py").write_text(DIRECT + CHOOSY)
+    keys = {"protocol": f"{tmp_path}/p.py:Direct", "topology": line(4)}
+    Sim(**keys, traffic=flow(dst=[1, 2]))
+    late = {"at": 1, "action": "start_flow", **flow(dst=[1, 2, 3])}
+    for more in ({"traffic": flow(dst=[1, 2, 3])}, {"events": [late]}):
+        with pytest.raises(hopyard.InputError, match="at most 2 destinations a flow, not 3"):
+            Sim(**keys, **more)

@@ -41,8 +41,7 @@ class Sim:
         self.run = Run(experiment, Options("virtual", workers=0, keep_folder=False))
         self.medium = self.run.medium
         self.fates = []
-        count = self.run.tally.count_fate
-        self.run.tally.count_fate = lambda fate: (self.fates.append(fate), count(fate))
+        self.run.fate_listeners.append(self.fates.append)
 
     def until(self, seconds):
         while self.medium.time_ns < to_ns(seconds):

@@ -2,7 +2,7 @@
 
 from hypothesis import strategies as st
 
-from node_daemon.runtime.loader import BUNDLED
+from node_daemon.runtime.loader import BUNDLED, load_protocol
 
 NODES = 6
 
@@ -65,6 +65,13 @@ radios = mapping(
 )
 
 
+def protocols(has_positions):
+    def fits(protocol):
+        return has_positions or "position" not in protocol.needs_with(protocol.Params())
+
+    return [name for name in sorted(BUNDLED) if fits(load_protocol(name))]
+
+
 @st.composite
 def scenarios(draw):
     has_positions = draw(st.booleans())
@@ -86,7 +93,7 @@ def scenarios(draw):
             {"sleep": sleep, "energy": st.just({"capacity": 1, "level": [0, 1]})},
             duration=4,
             seed=st.integers(0, 1000),
-            protocol=st.sampled_from(sorted(BUNDLED)),
+            protocol=st.sampled_from(protocols(has_positions)),
             radio=radio,
             traffic=st.lists(flows(), min_size=1, max_size=3),
             events=events(has_positions),
