@@ -1,3 +1,3 @@
 """Distance-vector routing."""
 
-PROTOCOLS = {"dvr": "dvr:Dvr"}
+PROTOCOLS = {"dvr": "dvr:Dvr", "advr": "advr.protocol:Advr"}

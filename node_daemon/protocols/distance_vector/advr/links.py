@@ -1,0 +1,121 @@
+"""What an ADVR router does without agents: it finds its neighbours, and forwards data.
+
+The paper's routers are wired, and know their links. These learn them from hellos.
+"""
+
+import math
+from dataclasses import dataclass
+
+from node_daemon.api import Frame, Timer
+from node_daemon.protocols.distance_vector.advr.messages import HELLO
+from node_daemon.protocols.distance_vector.advr.settings import MISSED_HELLOS, Settings
+from node_daemon.protocols.distance_vector.advr.table import FlaggedTable
+from node_daemon.protocols.parts.forwarding import HopByHop
+
+
+@dataclass(slots=True)
+class Link:
+    """To a neighbour that is known to hear this node too."""
+
+    cost: float
+    failures: int = 0  # unicasts in a row that did not arrive
+    deposited_at: float = -math.inf  # edge pheromone: when an agent last left this way
+    updated: bool = False  # by the segments of an agent that is still to arrive
+
+
+class Router(HopByHop):
+    params: Settings
+    needs = ("link_costs",)
+
+    def on_link_up(self) -> None:
+        """There is one more link."""
+
+    def on_routes_lost(self) -> None:
+        """A link failed, and took routes with it."""
+
+    def on_start(self) -> None:
+        self.table = FlaggedTable(self.address, self.params.max_hops)
+        self.heard_at: dict[int, float] = {}
+        self.links: dict[int, Link] = {}
+        self.slept_at = self.now
+        self._hello: Timer | None = None
+        interval = self.params.hello_interval
+        self.every(interval, self._tick, jitter=interval / 10)
+        self._plan_hello()
+
+    def pause(self) -> float:
+        """A dwell time, spread so that neighbours do not send in step."""
+        return self.params.dwell * self.rng.uniform(0.5, 1.5)
+
+    def next_hop(self, dst: int) -> int | None:
+        way = self.table.routes.get(dst)
+        return way.next_hop if way else None
+
+    def hear(self, sender: int, *, hears_us: bool) -> None:
+        if sender not in self.heard_at:
+            self._plan_hello()
+        self.heard_at[sender] = self.now
+        if hears_us:
+            self._confirm(sender)
+        elif sender in self.links:  # it restarted, or the link now works one way
+            self._plan_hello()
+            self._unlink(sender)
+
+    def on_sent(self, frame: Frame) -> None:
+        if link := self.links.get(frame.to):
+            link.failures = 0
+
+    def on_send_failed(self, frame: Frame) -> None:
+        """One failure may be a lossy link. Several are a broken one, so try another way."""
+        if link := self.links.get(frame.to):
+            link.failures += 1
+            if link.failures < self.params.failures:
+                return
+            self._forget(frame.to)
+        if frame.packet and any(self.next_hop(dst) is not None for dst in frame.packet.dsts):
+            self.forward(frame.packet)
+
+    def on_sleep(self) -> None:
+        self.slept_at = self.now
+
+    def on_wake(self) -> None:
+        for neighbour in self.heard_at:  # a deaf node learns nothing from silence
+            self.heard_at[neighbour] += self.now - self.slept_at
+        self._plan_hello()
+
+    def _confirm(self, neighbour: int) -> None:
+        cost, link = self.link_cost(neighbour), self.links.get(neighbour)
+        if not link:
+            self.links[neighbour] = Link(cost)
+            self.table.add_link(neighbour)
+            self.on_link_up()
+        elif cost != link.cost:
+            link.cost = cost
+            self.table.price_link(neighbour, cost)
+        self.table.offer_neighbour(neighbour, cost)
+
+    def _forget(self, neighbour: int) -> None:
+        del self.heard_at[neighbour]
+        if neighbour in self.links:
+            self._unlink(neighbour)
+
+    def _unlink(self, neighbour: int) -> None:
+        del self.links[neighbour]
+        if self.table.remove_link(neighbour):
+            self.on_routes_lost()
+
+    def _tick(self) -> None:
+        if self.is_asleep():
+            return
+        oldest = self.now - (MISSED_HELLOS + 0.5) * self.params.hello_interval
+        for neighbour in [node for node, time in self.heard_at.items() if time < oldest]:
+            self._forget(neighbour)
+        self._send_hello()
+
+    def _plan_hello(self) -> None:
+        if not (self._hello and self._hello.active):
+            self._hello = self.after(self.pause(), self._send_hello)
+
+    def _send_hello(self) -> None:
+        if not self.is_asleep():
+            self.broadcast((HELLO, sorted(self.heard_at)))
