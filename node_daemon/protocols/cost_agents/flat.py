@@ -1,0 +1,286 @@
+"""Section 2: forward agents search, a backward agent marks the way, and data follows it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from node_daemon.api import (
+    Fraction,
+    Frame,
+    Packet,
+    Parameters,
+    Protocol,
+    Route,
+    Seconds,
+    Timer,
+    param,
+)
+from node_daemon.protocols.cost_agents import equations
+from node_daemon.protocols.cost_agents.messages import (
+    BACKWARD,
+    DATA,
+    FORWARD,
+    HELLO,
+    LAUNCH,
+    Agent,
+    Path,
+    Search,
+    extended,
+)
+from node_daemon.protocols.cost_agents.tables import MOST_ROWS, Recent, Shown, Trail, Weights
+from node_daemon.protocols.parts.sequence import SequenceSpace
+from node_daemon.protocols.parts.waiting import Waiting
+
+LINK_COST = 1.0  # the paper states none
+HELLOS_MISSED = 3  # before a neighbour is gone
+MOST_FAILURES = 3  # of one unicast, before a neighbour is gone
+MOST_WAITING, WAITING_HOLD_S = 64, 30.0
+MOST_ANSWERED = 256
+NUMBERS = SequenceSpace(16)
+
+
+class CostAgents(Protocol):
+    """Agents walk at random by learned weights, and the first to arrive marks a path for data."""
+
+    class Params(Parameters):
+        alpha: float = param(2.0, "how strongly a low weight is preferred (eq. 1)", above=0)
+        rho: Fraction = param(0.99, "the share of a weight that a backward agent removes (eq. 3)")
+        epsilon0: Fraction = param(0.9, "how often data draws its next hop at random (eq. 4)")
+        agents: int = param(0, "forward agents in a search; 0 is one a neighbour", at_least=0)
+        max_hops: int = param(100, "for an agent or a packet", at_least=1, at_most=10_000)
+        hello_interval: Seconds = param(2.0, "a neighbour is gone after three", above=0)
+        timeout: Seconds = param(1.0, "a source waits this long for a backward agent", above=0)
+        attempts: int = param(3, "searches before the waiting packets are dropped", at_least=1)
+        refresh: Seconds = param(5.0, "a source trusts an answer for this long", at_least=0)
+
+    params: Params
+
+    def on_start(self) -> None:
+        self.neighbours: dict[int, float] = {}  # each with when it was last heard
+        self.weights = Weights()
+        self.trails: Recent[int, Trail] = Recent(MOST_ROWS)
+        self.answered: Recent[Search, None] = Recent(MOST_ANSWERED)
+        self.trusted_until: Recent[int, float] = Recent(MOST_ROWS)
+        self.searches: dict[int, Timer] = {}  # by destination, each with its time-out
+        hold_s = WAITING_HOLD_S + self.params.attempts * self.params.timeout
+        self.waiting = Waiting(self, hold_s, MOST_WAITING)
+        self.number = self.rng.randrange(NUMBERS.size)  # unlike those from before a restart
+        self.slept_at = self.now
+        period = self.params.hello_interval
+        self.every(period, self.tick, jitter=period / 10, first=self.rng.uniform(0, period / 4))
+
+    def on_receive(self, frame: Frame) -> None:
+        self.neighbours[frame.sender] = self.now
+        kind, _, *fields = frame.message
+        if frame.packet:
+            self.forward(frame.packet, *fields)
+        elif kind != HELLO:
+            self.on_agent(frame.sender, kind, fields)
+
+    def on_agent(self, sender: int, kind: int, fields: Sequence[Any]) -> None:
+        if kind == FORWARD:
+            self.on_forward_agent(Agent(*fields))
+        elif kind == BACKWARD:
+            self.on_backward_agent(*fields)
+        elif kind == LAUNCH:
+            number, dst, targets = fields
+            if (target := dict(targets).get(self.address)) is not None:
+                self.on_forward_agent(Agent(number, dst, target, 1, (sender,)))
+
+    # Neighbours
+
+    def tick(self) -> None:
+        if not self.is_asleep():
+            oldest = self.now - (HELLOS_MISSED + 0.5) * self.params.hello_interval
+            self.neighbours = {n: at for n, at in self.neighbours.items() if at >= oldest}
+            self.broadcast((HELLO, 0))
+
+    def on_sleep(self) -> None:
+        self.slept_at = self.now
+
+    def on_wake(self) -> None:
+        for neighbour in self.neighbours:  # a deaf node learns nothing from silence
+            self.neighbours[neighbour] += self.now - self.slept_at
+        self.after(self.rng.uniform(0, self.params.hello_interval / 20), self.tick)
+        for dst in self.waiting.destinations():
+            self.cancel_search(dst)
+            self.search(dst)
+
+    def on_send_failed(self, frame: Frame) -> None:
+        """One failure may be a lossy link. Several are a broken one, so choose again."""
+        kind, failures, *fields = frame.message
+        if failures + 1 < MOST_FAILURES and frame.to in self.neighbours:
+            self.unicast(frame.to, (kind, failures + 1, *fields), packet=frame.packet)
+            return
+        self.neighbours.pop(frame.to, None)
+        if frame.packet and self.neighbours:
+            self.send_data(frame.packet, dict(zip(frame.packet.dsts, fields[0], strict=True)))
+        elif kind == FORWARD:
+            agent = Agent(*fields)
+            self.send_agent(agent.number, agent.dst, agent.target, agent.hops - 1, agent.path)
+
+    # What the hierarchy changes
+
+    def agent_target(self, dst: int, target: int | None) -> int:
+        """The node that an agent steers for from here. At its source it has no target yet."""
+        return dst
+
+    def data_target(self, dst: int, target: int) -> int:
+        """The node that a packet steers for from here."""
+        return dst
+
+    def learn(self, path: Path, here: int) -> int:
+        """Reward this node's part in a path that worked. Returns the target that it leads to."""
+        self.reward(path[-1], path[here + 1])
+        return path[-1]
+
+    # 2.1: forward agents
+
+    def search(self, dst: int, attempt: int = 0) -> None:
+        """Send forward agents, in one broadcast. A sleeping node does so when it wakes."""
+        self.searches.pop(dst, None)
+        if self.is_asleep() or dst not in self.waiting:
+            return
+        if attempt == self.params.attempts:
+            for packet in self.waiting.take(dst):
+                self.drop(packet, "no_route")
+            return
+        self.searches[dst] = self.after(self.params.timeout, self.search, dst, attempt + 1)
+        if targets := self.launch_plan(dst):
+            self.number = NUMBERS.after(self.number)
+            self.broadcast((LAUNCH, 0, self.number, dst, list(targets.items())))
+
+    def launch_plan(self, dst: int) -> dict[int, int]:
+        """Each agent's first hop, and its target. No two agents share a first hop."""
+        targets: dict[int, int] = {}
+        for _ in range(min(self.params.agents or len(self.neighbours), len(self.neighbours))):
+            target = self.agent_target(dst, None)
+            row = self.weights.row(target, self.neighbours)
+            free = {hop: weight for hop, weight in row.items() if hop not in targets}
+            hop = target if target in free else equations.draw(free, self.params.alpha, self.rng)
+            row[hop] = equations.charged(row[hop], LINK_COST)
+            targets[hop] = target
+        return targets
+
+    def cancel_search(self, dst: int) -> None:
+        if timer := self.searches.pop(dst, None):
+            timer.cancel()
+
+    def on_forward_agent(self, agent: Agent) -> None:
+        # The destination would reject a latecomer. Every node that knows so rejects it too, or it
+        # would follow the fresh trail and charge it away ahead of the data.
+        if agent.search in self.answered:
+            return
+        number, dst, target, hops, path = agent
+        path = extended(path, self.address)
+        if dst == self.address:
+            self.on_backward_agent(number, path)
+        elif hops < self.params.max_hops:
+            self.send_agent(number, dst, self.agent_target(dst, target), hops, path)
+
+    def send_agent(self, number: int, dst: int, target: int, hops: int, path: Path) -> None:
+        if not self.neighbours:
+            return
+        row = self.weights.row(target, self.neighbours)
+        hop = self.in_reach(dst, target)
+        if hop is None:
+            hop = equations.draw(row, self.params.alpha, self.rng)
+        self.unicast(hop, (FORWARD, 0, number, dst, target, hops + 1, path))
+        row[hop] = equations.charged(row[hop], LINK_COST)
+
+    def in_reach(self, dst: int, target: int) -> int | None:
+        """The destination or else the target, if it is a neighbour: then nothing is drawn."""
+        if dst in self.neighbours:
+            return dst
+        return target if target in self.neighbours else None
+
+    # 2.2: backward agents
+
+    def on_backward_agent(self, number: int, path: Path) -> None:
+        self.answered.put((path[0], number), None)
+        dst, here = path[-1], path.index(self.address)
+        if dst != self.address:
+            self.trails.put(dst, Trail(self.learn(path, here), len(path) - 1 - here))
+        if here:
+            self.unicast(path[here - 1], (BACKWARD, 0, number, path))
+            return
+        self.cancel_search(dst)
+        self.trusted_until.put(dst, self.now + self.params.refresh)
+        for packet in self.waiting.take(dst):
+            self.send_data(packet, {dst: self.trails[dst].target})
+
+    def reward(self, target: int, neighbour: int) -> None:
+        row = self.weights.row(target, self.neighbours)
+        row[neighbour] = equations.rewarded(row[neighbour], self.params.rho)
+
+    # 2.3: data
+
+    def on_packet(self, packet: Packet) -> None:
+        targets = {}
+        for dst in packet.dsts:
+            if dst == self.address:
+                self.deliver(packet)
+            elif dst in self.neighbours:
+                targets[dst] = dst
+            elif dst in self.trails and self.now < self.trusted_until.get(dst, 0):
+                targets[dst] = self.trails[dst].target
+            else:
+                self.waiting.add(packet.only([dst]))
+                if dst not in self.searches:
+                    self.search(dst)
+        self.send_data(packet, targets)
+
+    def forward(self, packet: Packet, targets: Sequence[int]) -> None:
+        onward = dict(zip(packet.dsts, targets, strict=True))
+        if onward.pop(self.address, None) is not None:
+            self.deliver(packet)
+        if onward and packet.hops >= self.params.max_hops:
+            self.drop(packet.only(onward), "ttl")
+        else:
+            self.send_data(packet, {dst: self.data_target(dst, t) for dst, t in onward.items()})
+
+    def send_data(self, packet: Packet, targets: Mapping[int, int]) -> None:
+        """To these destinations, as one copy for those that draw the same next hop."""
+        if targets and not self.neighbours:
+            self.drop(packet.only(targets), "no_route")
+            return
+        branches: dict[int, list[int]] = {}
+        for dst, target in targets.items():
+            hop = self.in_reach(dst, target)
+            if hop is None:
+                hop = self.data_choice(self.weights.row(target, self.neighbours))
+            branches.setdefault(hop, []).append(dst)
+        for hop, dsts in branches.items():
+            copy = packet.only(dsts)
+            self.unicast(hop, (DATA, 0, [targets[dst] for dst in copy.dsts]), packet=copy)
+
+    def data_choice(self, row: equations.Row) -> int:
+        return equations.data_choice(row, self.params.alpha, self.params.epsilon0, self.rng)
+
+    # What the node shows
+
+    def show_routes(self) -> Mapping[int, Route]:
+        """The likeliest next hop, and the length of the path that was last marked."""
+        routes = {}
+        for dst, (target, hops) in self.trails.items() if self.neighbours else ():
+            hop = self.in_reach(dst, target)
+            if hop is None:
+                hop = equations.best(self.weights.peek(target, self.neighbours))
+            routes[dst] = Route(hop, hops)
+        return routes | {neighbour: Route(neighbour, 1) for neighbour in self.neighbours}
+
+    def show_gauges(self) -> Mapping[str, float]:
+        return {
+            "routes": len(self.trails.keys() | self.neighbours.keys()) if self.neighbours else 0,
+            "neighbours": len(self.neighbours),
+            "searches": len(self.searches),
+            "waiting": len(self.waiting),
+        }
+
+    def show_links(self) -> Shown:
+        goals = self.weights if self.neighbours else ()
+        rows = {goal: self.weights.peek(goal, self.neighbours) for goal in goals}
+        alpha = self.params.alpha
+        return {
+            "probability": {goal: equations.probabilities(rows[goal], alpha) for goal in rows},
+            "weight": {goal: rows[goal] for goal in rows},
+        }
