@@ -13,6 +13,7 @@ from controller.clocks.virtual import VirtualClock
 from controller.fidelity import Fidelity
 from controller.ledger import Fate, Ledger
 from controller.loading import Experiment
+from controller.measures.application import Application
 from controller.measures.multicast import Multicast
 from controller.options import Options
 from controller.placement.base import Placement
@@ -54,9 +55,11 @@ class Run:
         self.medium = Medium(world, self.ledger, experiment.protocol.wants)
         self.multicast = Multicast(world, self.ledger)
         self.medium.air.taps.append(self.multicast.count_transmission)
+        self.application = Application(self.medium, self.tally)
         self.fate_listeners: list[Callable[[Fate], None]] = [
             self.tally.count_fate,
             self.multicast.count_fate,
+            self.application.count_fate,
         ]
         self.placement = self._place()
         self.clock = self._choose_clock()

@@ -59,6 +59,9 @@ class Faults:
             case events.StopFlow():
                 for flow in target:
                     self._traffic.stop(flow)
+            case events.AssignRole():
+                self._traffic.follow_roles()
+                self._lifecycle.roles_changed()
             case events.StartFlow():
                 pass  # its flows are in the script, with their own start and stop
 

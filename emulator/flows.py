@@ -31,6 +31,7 @@ class Flow:
     settings: FlowSettings
     start_ns: int
     stop_ns: int
+    edge: int | None = None  # of the organisation, if that made the flow
 
 
 def draw_ends(

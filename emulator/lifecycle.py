@@ -18,6 +18,7 @@ class Lifecycle:
     def __init__(
         self, air: Air, mac: Mac, traffic: Traffic, outbox: Outbox, books: Books, wants: Wants
     ) -> None:
+        self.sleep_listeners: list[Callable[[int, bool, int], None]] = []  # node, asleep, time
         self._air = air
         self._agenda = air.agenda
         self._stations = air.stations
@@ -45,6 +46,8 @@ class Lifecycle:
             readings["position"] = self._course(node)
         if "battery" in self._needs:
             readings["battery"] = meter.level(node, self._agenda.now_ns) if meter else 1.0
+        if "organisation" in self._needs:
+            readings["organisation"] = self._organisation(node)
         self._outbox.post(wire.START, (node,), station.life, station.asleep, readings)
         self._traffic.brief(node)
         self._switch_radio(node)
@@ -84,6 +87,8 @@ class Lifecycle:
         asleep = next(reversed(self._forced[node].values()), node in self._scheduled_asleep)
         if asleep != station.asleep:
             station.asleep = asleep
+            for listener in self.sleep_listeners:
+                listener(node, asleep, self._agenda.now_ns)
             if not station.down:
                 self._outbox.post(wire.SLEEP if asleep else wire.WAKE, (node,))
             self._switch_radio(node)
@@ -109,6 +114,14 @@ class Lifecycle:
 
     def battery_changed(self, node: int, level: float) -> None:
         self._tell(node, "battery", lambda node: level)
+
+    def roles_changed(self) -> None:
+        for node in range(len(self._stations)):
+            self._tell(node, "organisation", self._organisation)
+
+    def _organisation(self, node: int) -> object:
+        roster = self._traffic.roster
+        return roster.reading(self._agenda.now_ns) if roster else None
 
     def _course(self, node: int) -> tuple[float, ...]:
         """A node's position and velocity. It is told again when the velocity changes."""

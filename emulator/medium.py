@@ -40,8 +40,11 @@ class Medium:
         self.network = self.air.network
         self.stations = self.air.stations
         self.mac = (Wired if world.layout.wired else MACS[scenario.radio.mac])(self.air)
-        self.traffic = Traffic(self.agenda, self._outbox, self.stations, scenario.seed)
+        self.traffic = Traffic(
+            self.agenda, self._outbox, self.stations, scenario.seed, self.script.roster
+        )
         self._lifecycle = Lifecycle(self.air, self.mac, self.traffic, self._outbox, books, wants)
+        self.sleep_listeners = self._lifecycle.sleep_listeners
         self.faults = Faults(self.agenda, self.network, self._lifecycle, self.traffic)
         if scenario.energy:
             self.air.meter = Meter(

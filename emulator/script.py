@@ -5,6 +5,7 @@ from typing import Any
 
 from emulator.errors import KeyPath, bad_key
 from emulator.flows import Flow, FlowPlanner
+from emulator.organisation import Roster
 from emulator.scenario import events
 from emulator.scenario.events import Event
 from emulator.topology import Layout, Pair, directions
@@ -27,10 +28,12 @@ class Script:
     layout: Layout
     planner: FlowPlanner
     flows: list[Flow]
+    roster: Roster | None = None
     steps: list[Step] = field(default_factory=list)
 
     def copy(self) -> "Script":
-        return Script(self.layout, self.planner, list(self.flows), list(self.steps))
+        roster = self.roster.copy() if self.roster else None
+        return Script(self.layout, self.planner, list(self.flows), roster, list(self.steps))
 
     def add(self, event: Event, path: KeyPath = ()) -> Step:
         """Append an event. If it is wrong, raise and change nothing."""
@@ -42,6 +45,11 @@ class Script:
         target: Any
         if isinstance(event, events.StartFlow):
             target = self.planner.plan(event, (at_ns, until_ns), self.flows, path)
+            self.flows += target
+        elif isinstance(event, events.AssignRole):
+            if self.roster is None:
+                raise bad_key((*path, "role"), "there are no roles; add an `organisation`")
+            target = self.roster.assign(event, at_ns, len(self.flows), path)
             self.flows += target
         else:
             target = self._target(event, path)
@@ -56,7 +64,7 @@ class Script:
                 return self._groups(event, (*path, "groups"))
             case events.StopFlow():
                 return self._named_flows(event, (*path, "flow"))
-            case events.Heal() | events.StartFlow():
+            case events.Heal() | events.StartFlow() | events.AssignRole():
                 return None
             case events.Move() if self.layout.links is not None:
                 fixed = "this topology has fixed links, and no positions that matter to them"

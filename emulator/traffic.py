@@ -7,12 +7,21 @@ from emulator import wire
 from emulator.agenda import FLOW, Agenda
 from emulator.arrivals import arrival_times
 from emulator.flows import Flow, draw_ends
+from emulator.organisation import Roster
 from emulator.station import Outbox, Station
 from emulator.streams import stream
 
 
 class Traffic:
-    def __init__(self, agenda: Agenda, outbox: Outbox, stations: list[Station], seed: int) -> None:
+    def __init__(
+        self,
+        agenda: Agenda,
+        outbox: Outbox,
+        stations: list[Station],
+        seed: int,
+        roster: Roster | None,
+    ) -> None:
+        self.roster = roster
         self.running: dict[int, Flow] = {}
         self.stopped_ns: dict[int, int] = {}
         self._agenda = agenda
@@ -46,6 +55,12 @@ class Traffic:
                 self._outbox.post(wire.SINK_STOP, (node,), flow.index, flow.src)
             elif self._agenda.now_ns < flow.stop_ns:  # a source knows its planned stop
                 self._outbox.post(wire.SOURCE_STOP, (node,), flow.index)
+
+    def follow_roles(self) -> None:
+        """Stop the flows between nodes that the organisation no longer pairs."""
+        assert self.roster
+        for flow in self.roster.ended_by(self._agenda.now_ns):
+            self.stop(flow)
 
     def brief(self, node: int) -> None:
         """Tell a node that has just started of its part in the running flows."""

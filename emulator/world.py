@@ -8,6 +8,7 @@ from emulator.flows import FlowPlanner, plan_traffic
 from emulator.mobility.plan import place_nodes
 from emulator.mobility.track import Track
 from emulator.names import Names
+from emulator.organisation import plan_organisation
 from emulator.scenario.context import Context
 from emulator.scenario.radio import AnyRadio, SensingRadio
 from emulator.scenario.schema import Scenario
@@ -49,6 +50,13 @@ def build_world(scenario: Scenario, context: Context, max_sinks: int | None = No
 
     planner = FlowPlanner(layout.names, scenario.seed, max_sinks)
     script = Script(layout, planner, plan_traffic(scenario, planner, context))
+    if spec := scenario.organisation:
+        script.roster, flows = plan_organisation(
+            spec, layout, tracks, scenario.seed, len(script.flows)
+        )
+        script.flows += flows
+        if not script.roster.pairs_at(0):
+            context.warn(("organisation", "roles"), "no node has another to send to")
     for index, event in enumerate(scenario.events):
         if script.add(event, ("events", index)).at_ns >= to_ns(scenario.duration):
             context.warn(("events", index, "at"), too_late(scenario))

@@ -68,6 +68,7 @@ class _Scrape(Collector):
         yield from self._progress()
         yield from self._packets()
         yield from self._flows()
+        yield from self._application()
         yield from self._nodes()
 
     def _progress(self) -> Iterator[Metric]:
@@ -119,6 +120,18 @@ class _Scrape(Collector):
         yield _counter("flow_packets_sent", "A flow's packets.", sent, "flow")
         delivered = {flow["id"]: flow["delivered"] for flow in flows}
         yield _counter("flow_packets_delivered", "A flow's deliveries.", delivered, "flow")
+
+    def _application(self) -> Iterator[Metric]:
+        summary = self._summary
+        bandwidth = summary["application_bandwidth_bps"] / 8
+        yield _gauge("application_bytes_per_second", "Application bandwidth so far.", bandwidth)
+        for name, doc, value in (
+            ("response_time_seconds", "From a wake to an arrival.", summary["response_time_s"]),
+            ("utility", "Deliveries, weighted by priority.", summary["utility"]),
+            ("performance_ratio", "The product of the performance curves.", summary["performance"]),
+        ):
+            if value is not None:
+                yield _gauge(name, doc, value)
 
     def _nodes(self) -> Iterator[Metric]:
         names, stations = self._run.experiment.world.names, self._run.medium.stations

@@ -14,7 +14,7 @@ from controller.run import Run
 from controller.snapshot import LinkView, current_links, position_of
 from emulator.errors import bad_key
 from emulator.names import NodeId
-from emulator.scenario.events import Event, StartFlow
+from emulator.scenario.events import AssignRole, Event, StartFlow
 from emulator.script import Step
 from emulator.units import to_s
 from emulator.world import too_late
@@ -117,12 +117,13 @@ class Routes:
         world = self._run.experiment.world
         step = self._run.inject(body)
         late = step.at_ns >= world.duration_ns
+        starts_flows = isinstance(body, StartFlow | AssignRole)
         if body.at is None and not late:
             await self._effect_of(step)
         return {
             "event": step.event.document(),
             "at_s": to_s(step.at_ns),
-            "flows": [flow.index for flow in step.target] if isinstance(body, StartFlow) else [],
+            "flows": [flow.index for flow in step.target] if starts_flows else [],
             "warnings": [too_late(world.scenario)] if late else [],
         }
 

@@ -28,6 +28,13 @@ def format_summary(summary: Summary) -> str:
         rows.insert(-1, ("MAC", ", ".join(counts)))
     if s["energy_total_j"] is not None:
         rows.insert(-1, ("energy", _energy(s)))
+    if s["response_time_s"] is not None:
+        missed = counted(s["wakes_unanswered"], "wake")
+        rows.insert(-1, ("after a wake", f"{seconds(s['response_time_s'])}; {missed} unanswered"))
+    if s["performance"] is not None:
+        bandwidth = scaled(s["application_bandwidth_bps"], "bit/s")
+        scores = f"utility {s['utility']:,.1f}, performance {s['performance']:.3f}"
+        rows.insert(-1, ("application", f"{bandwidth}, {scores}"))
     if s["failures"]:
         rows.append(
             ("failures", counted(len(s["failures"]), "failure") + ", listed in summary.json")

@@ -4,7 +4,7 @@ from collections import deque
 from typing import Any
 
 from emulator.medium import Medium
-from emulator.names import Names
+from emulator.names import Names, some
 from emulator.scenario import events
 from emulator.script import Step
 from emulator.topology import Pair
@@ -52,6 +52,8 @@ class Disturbances:
                 return " | ".join(str(n) for n in (*sizes, len(names) - sum(sizes)) if n) + " nodes"
             case events.StartFlow() | events.StopFlow():
                 return ", ".join(str(flow.index) for flow in step.target[:5])
+            case events.AssignRole():
+                return f"{step.event.role} to {some(step.event.nodes)}"
             case events.Heal():
                 return ""
             case _:

@@ -62,7 +62,25 @@ class EnergySummary(TypedDict):
     energy_left_std_at_first_death_j: float | None
 
 
-class Summary(EnergySummary):
+class EdgeSummary(TypedDict):
+    sender: str
+    receiver: str
+    sent: int
+    delivered: int
+    utility: float
+    performance: float | None
+
+
+class ApplicationSummary(TypedDict):
+    application_bandwidth_bps: float
+    response_time_s: float | None
+    wakes_unanswered: int
+    utility: float | None
+    performance: float | None
+    edges: list[EdgeSummary]
+
+
+class Summary(ApplicationSummary, EnergySummary):
     format: int
     status: Outcome
     version: str

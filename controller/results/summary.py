@@ -1,6 +1,6 @@
 """Builds a run's summary, at its end or on the way."""
 
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
@@ -59,6 +59,7 @@ def summarise(run: "Run") -> Summary:
         "transmissions_per_received": ratio(transmissions, total.delivered),
         "mac": dict(sorted(medium.air.counts.items())),
         **_summarise_energy(run),
+        **run.application.summarise(partial(_span_ns, run), run.time_ns),
         "flows": flows,
         "fidelity": run.clock.verdict(),
         "stray_datagrams": run.fidelity.strays,

@@ -16,6 +16,7 @@ const KINDS = {
   heal: ["Healed", "good"],
   start_flow: ["Started flow", "calm", "Stopped flow"],
   stop_flow: ["Stopped flow", "calm"],
+  assign_role: ["Gave role", "calm"],
   crash: ["Crashed:", "bad"],
   first_death: ["First battery ran out", "bad"],
 };

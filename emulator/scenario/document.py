@@ -14,7 +14,7 @@ MAX_DEPTH = 30
 MAX_ALIASED_VALUES = 100_000  # that aliases may add to those written out
 
 # Under these keys, `0010`, `00e1` and `1.10` are names, whatever YAML makes of them.
-_NAMING_KEYS = {"node", "nodes", "src", "dst", "link", "links", "groups", "flow"}
+_NAMING_KEYS = {"node", "nodes", "src", "dst", "link", "links", "groups", "flow", "clusters"}
 _TEXT_KEYS = {"file", "description"}
 
 
@@ -169,7 +169,7 @@ class _Reader:
             return node.value
         keys = [step for step in (*self._above, *path) if isinstance(step, str)]
         if keys and keys[0] != "protocol" and kind in ("int", "float"):
-            if keys[-1] in _NAMING_KEYS:
+            if keys[-1] in _NAMING_KEYS or keys[-2:-1] == ["roles"]:
                 return node_id(node.value)
             if keys[-1] in _TEXT_KEYS:
                 return node.value

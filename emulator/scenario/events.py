@@ -5,9 +5,11 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from emulator.scenario.base import (
+    AnyCase,
     Ends,
     Node,
     Nodes,
+    OneOrMany,
     Period,
     Position,
     Strict,
@@ -117,6 +119,14 @@ class StopFlow(Action):
     flow: Node
 
 
+class AssignRole(Action):
+    """Give a role of the organisation to these nodes, in place of those that play it."""
+
+    action: Literal["assign_role"]
+    role: Annotated[str, AnyCase]
+    nodes: Annotated[list[Node], OneOrMany]
+
+
 _Actions = (
     Kill
     | Restart
@@ -130,6 +140,7 @@ _Actions = (
     | Heal
     | StartFlow
     | StopFlow
+    | AssignRole
 )
 Event = Annotated[_Actions, Field(discriminator="action"), tagged("action", _Actions)]
 ACTIONS = tags_of("action", _Actions)

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field
 from emulator.scenario.base import AnyCase, OneOrMany, Period, Strict, Whole, key_error
 from emulator.scenario.events import Event
 from emulator.scenario.mobility import Mobility
+from emulator.scenario.organisation import Organisation
 from emulator.scenario.power import Energy, Sleep
 from emulator.scenario.radio import IdealRadio, Radio
 from emulator.scenario.topology import Topology
@@ -47,6 +48,7 @@ class Scenario(Strict):
     energy: Energy | None = None
     protocol: Annotated[dict[str, Any], BeforeValidator(_protocol)]
     traffic: Annotated[list[Traffic], OneOrMany] = Field(default_factory=list)
+    organisation: Organisation | None = None
     events: Annotated[list[Event], OneOrMany] = Field(default_factory=list)
     turnaround: Annotated[Seconds, Field(ge=1e-9, le=1)] = 100e-6
     max_lag: Period = 0.01

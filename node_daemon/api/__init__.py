@@ -2,6 +2,7 @@
 
 from emulator.units import BitsPerSecond, Bytes, Fraction, Metres, PerSecond, Seconds
 from emulator.wire import BROADCAST
+from node_daemon.api.organisation import Edge, Organisation
 from node_daemon.api.packet import Packet
 from node_daemon.api.parameters import Parameters, param
 from node_daemon.api.protocol import Protocol
@@ -12,10 +13,12 @@ __all__ = [
     "BROADCAST",
     "BitsPerSecond",
     "Bytes",
+    "Edge",
     "Flow",
     "Fraction",
     "Frame",
     "Metres",
+    "Organisation",
     "Packet",
     "Parameters",
     "PerSecond",

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from emulator.units import NS_PER_S
 from emulator.wire import BROADCAST
+from node_daemon.api.organisation import Organisation, read_organisation
 from node_daemon.api.packet import Packet
 from node_daemon.api.parameters import Parameters
 from node_daemon.api.records import Flow, Frame, Route
@@ -21,7 +22,7 @@ class Protocol:
     class Params(Parameters):
         pass
 
-    needs: ClassVar[Collection[str]] = ()  # of "position", "battery", "link_costs", "topology"
+    needs: ClassVar[Collection[str]] = ()  # what it must know beyond what it hears
     max_sinks: ClassVar[int | None] = None  # a flow with more destinations is refused
 
     @classmethod
@@ -65,6 +66,9 @@ class Protocol:
 
     def on_sink_stop(self, flow: Flow) -> None:
         """This node is no longer a destination of a flow."""
+
+    def on_roles_changed(self) -> None:
+        """A role went to other nodes. Needs "organisation"."""
 
     # What a node can do
 
@@ -135,6 +139,10 @@ class Protocol:
     def link_cost(self, neighbour: int) -> float:
         """The cost of this node's link to a neighbour. Needs "link_costs"."""
         return float(self._hopyard_node.reading("link_costs").get(neighbour, 1.0))
+
+    def organisation(self) -> Organisation:
+        """Who sends to whom now; empty if the scenario has none. Needs "organisation"."""
+        return read_organisation(self._hopyard_node.reading("organisation"))
 
     def topology(self) -> Mapping[int, Mapping[int, float]]:
         """Each node's neighbours and link costs at time 0. For references. Needs "topology"."""

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
 ENTRY_POINT_GROUP = "hopyard.protocols"
-NEEDS = ("position", "battery", "link_costs", "topology")
+NEEDS = ("position", "battery", "link_costs", "organisation", "topology")
 
 
 def _bundled() -> dict[str, str]:

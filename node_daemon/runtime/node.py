@@ -82,6 +82,8 @@ class Node:
 
     def take_reading(self, need: str, value: Any) -> None:
         self._readings[need] = value
+        if need == "organisation":
+            self.protocol.on_roles_changed()
 
     def fire(self, timer: Timer) -> None:
         call, args = timer._call, timer._args

@@ -24,11 +24,14 @@ EVENTS = {
     "heal": {},
     "start-flow 5 0 1 --rate 2 --name back": {"src": 5, "dst": [0, 1], "rate": "2/s"},
     "stop-flow back": {"flow": "back"},
+    "assign-role Sink 2 4": {"role": "sink", "nodes": [2, 4]},
 }
 
 
 def test_ctl_injects_every_action(live):
-    run, actions = live(NET, *PACED), []
+    edge = {"from": "source", "to": "sink", "rate": 1}
+    organisation = {"roles": {"source": 0, "sink": 5}, "edges": edge}
+    run, actions = live(NET | {"organisation": organisation}, *PACED), []
     for words, expected in EVENTS.items():
         done = command("ctl", *words.split(), "--api", run.url, "--json")
         event = json.loads(done.stdout)["event"]
@@ -36,6 +39,7 @@ def test_ctl_injects_every_action(live):
         actions.append(event["action"])
     assert sorted(actions) == sorted(ACTIONS)
     assert run.get("nodes/3")["position"] == [-20, 100]
+    assert [(f["dst"], f["running"]) for f in run.get("flows")][1] == (5, False)
 
 
 def test_ctl_shows_a_run_and_steers_its_clock(live):

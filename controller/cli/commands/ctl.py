@@ -248,3 +248,9 @@ def start_flow(
 def stop_flow(context: Context, flow: str, at: At = None) -> None:
     """Stop a flow, given by its number or its name."""
     _inject(context, "stop_flow", flow=flow, at=at)
+
+
+@command.command()
+def assign_role(context: Context, role: str, nodes: list[str], at: At = None) -> None:
+    """Give a role to these nodes, in place of those that play it."""
+    _inject(context, "assign_role", role=role, nodes=nodes, at=at)
