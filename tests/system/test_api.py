@@ -61,7 +61,7 @@ def test_the_openapi_document_covers_every_action_and_resolves(run):
     document = run.request("/openapi.json")[1]
     body = document["paths"]["/api/v1/events"]["post"]["requestBody"]
     mapping = body["content"]["application/json"]["schema"]["discriminator"]["mapping"]
-    assert len(mapping) == 12
+    assert len(mapping) == 13
     schemas = document["components"]["schemas"]
     assert all(reference.rpartition("/")[2] in schemas for reference in mapping.values())
     assert set(schemas["Status"]["properties"]) == set(run.status())
