@@ -43,13 +43,13 @@ class CostAgents(Protocol):
 
     class Params(Parameters):
         alpha: float = param(2.0, "how strongly a low weight is preferred (eq. 1)", above=0)
-        rho: Fraction = param(0.99, "the share of a weight that a backward agent removes (eq. 3)")
-        epsilon0: Fraction = param(0.9, "how often data draws its next hop at random (eq. 4)")
+        rho: Fraction = param(0.99, "what a reward takes off a weight (eq. 3)", above=0, at_most=1)
+        epsilon0: Fraction = param(0.9, "how often data draws a hop (eq. 4)", at_least=0, at_most=1)
         agents: int = param(0, "forward agents in a search; 0 is one a neighbour", at_least=0)
         max_hops: int = param(100, "for an agent or a packet", at_least=1, at_most=10_000)
         hello_interval: Seconds = param(2.0, "a neighbour is gone after three", above=0)
-        timeout: Seconds = param(1.0, "a source waits this long for a backward agent", above=0)
-        attempts: int = param(3, "searches before the waiting packets are dropped", at_least=1)
+        timeout: Seconds = param(1.0, "the wait for a backward agent, which then doubles", above=0)
+        attempts: int = param(3, "searches before packets are dropped", at_least=1, at_most=10)
         refresh: Seconds = param(5.0, "a source trusts an answer for this long", at_least=0)
 
     params: Params
@@ -61,7 +61,7 @@ class CostAgents(Protocol):
         self.answered: Recent[Search, None] = Recent(MOST_ANSWERED)
         self.trusted_until: Recent[int, float] = Recent(MOST_ROWS)
         self.searches: dict[int, Timer] = {}  # by destination, each with its time-out
-        hold_s = WAITING_HOLD_S + self.params.attempts * self.params.timeout
+        hold_s = WAITING_HOLD_S + self.params.timeout * 2**self.params.attempts
         self.waiting = Waiting(self, hold_s, MOST_WAITING)
         self.number = self.rng.randrange(NUMBERS.size)  # unlike those from before a restart
         self.slept_at = self.now
@@ -144,7 +144,8 @@ class CostAgents(Protocol):
             for packet in self.waiting.take(dst):
                 self.drop(packet, "no_route")
             return
-        self.searches[dst] = self.after(self.params.timeout, self.search, dst, attempt + 1)
+        wait_s = self.params.timeout * 2**attempt  # a search in vain costs max_hops for each agent
+        self.searches[dst] = self.after(wait_s, self.search, dst, attempt + 1)
         if targets := self.launch_plan(dst):
             self.number = NUMBERS.after(self.number)
             self.broadcast((LAUNCH, 0, self.number, dst, list(targets.items())))
