@@ -49,8 +49,3 @@ def packets(agent: Agent, entries: Sequence[Offer]) -> Iterator[tuple[tuple[Any,
 def agent_in(message: Any) -> Agent:
     _, _, id, role, visited, path = message
     return Agent(id, role, list(visited), list(path))
-
-
-def agent_id(message: Any) -> int | None:
-    """Which agent a control message is, if it is one."""
-    return message[2] if message[0] == AGENT else None

@@ -5,7 +5,7 @@ from random import Random
 
 from node_daemon.protocols.distance_vector.advr.messages import Agent
 
-HISTORY = 32  # nodes that an agent remembers as visited, and as its way back
+HISTORY = 50  # nodes remembered as visited, and as the way back: all that one packet holds
 
 
 def weakest_edge(deposited_at: Mapping[int, float], rng: Random) -> int:

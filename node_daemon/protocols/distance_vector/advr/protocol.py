@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from typing import Any
 
 from node_daemon.api import Frame, Route
 from node_daemon.protocols.distance_vector.advr import migration
@@ -33,6 +34,11 @@ class Advr(Router):
     class Params(Settings):
         pass
 
+    @staticmethod
+    def identify_agent(message: Any) -> int | None:
+        """Which agent a control message is, if it is one. The population is counted by this."""
+        return agent_in(message).id if message[0] == AGENT else None
+
     def on_start(self) -> None:
         super().on_start()
         self.guests: list[Agent] = []
@@ -59,7 +65,11 @@ class Advr(Router):
             link.updated |= self.table.learn(sender, link.cost, message[1])
             if message[0] == AGENT:
                 updated, link.updated = link.updated, False
-                self.arrive(agent_in(message), updated)
+                agent = agent_in(message)
+                if agent.role != AUXILIARY:
+                    self.arrive(agent, updated)
+                elif updated:
+                    self.pass_news_on(agent, sender)
 
     def on_send_failed(self, frame: Frame) -> None:
         """An agent that did not arrive is lost. The next one that way takes its entries."""
@@ -82,11 +92,13 @@ class Advr(Router):
                 self.counts["auxiliaries"] += 1
                 self.host(self.new_agent(AUXILIARY), neighbour)
 
+    def pass_news_on(self, agent: Agent, came_from: int) -> None:
+        """An auxiliary lives while it is news, so it never turns back. It marks no node."""
+        onward = {n: link.deposited_at for n, link in self.links.items() if n != came_from}
+        if onward:
+            self.host(agent, migration.weakest_edge(onward, self.rng))
+
     def arrive(self, agent: Agent, updated: bool) -> None:
-        if agent.role == AUXILIARY:  # it lives while it is news, and leaves no node pheromone
-            if updated:
-                self.host(agent)
-            return
         params = self.params
         self.waiting_since = self.now
         verdict = fate(self.node_pheromone(), updated, params.terminate_above, params.clone_below)

@@ -1,0 +1,87 @@
+"""Route discovery and path-cost convergence, for any protocol that shows its routes.
+
+These are definitions 2 and 3 of Amin and Mikler's "Agent-based Distance Vector Routing". A route
+is judged by following its next hops over the true graph, and not by what its node believes.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from emulator.medium import Medium
+from node_daemon.protocols.basic.static import shortest_routes
+
+Graph = dict[int, dict[int, float]]
+NextHops = Mapping[int, Mapping[int, int]]  # by node and destination
+
+
+class Standing(NamedTuple):
+    """The routes at one time. A pair is a running node, and another that it could reach."""
+
+    pairs: int
+    known: int  # pairs with a route, good or not
+    optimal: int  # those whose next hops lead there at the least cost
+    complete_nodes: int  # nodes with a route to all that they could reach
+
+
+def true_graph(medium: Medium) -> Graph:
+    """The links that now work both ways between running nodes, asleep or not."""
+    graph = medium.network.graph(medium.time_ns)
+    running = {node for node in graph if not medium.stations[node].down}
+    return {
+        node: {b: cost for b, cost in links.items() if b in running and node in graph[b]}
+        for node, links in graph.items()
+        if node in running
+    }
+
+
+def least_costs(graph: Graph) -> Graph:
+    return {
+        node: {dst: route.cost or 0.0 for dst, route in shortest_routes(graph, node).items()}
+        for node in graph
+    }
+
+
+def followed_costs(graph: Graph, next_hops: NextHops, dst: int) -> dict[int, float]:
+    """What a packet would pay from each node. A loop or a dead end is infinite."""
+    costs = {dst: 0.0}
+    for node in graph:
+        trail = []
+        while node not in costs:
+            costs[node] = math.inf  # which is what a loop finds on coming back
+            hop = next_hops[node].get(dst)
+            if hop is None or hop not in graph[node]:
+                break
+            trail.append((node, hop))
+            node = hop
+        for sender, hop in reversed(trail):
+            costs[sender] = graph[sender][hop] + costs[hop]
+    return costs
+
+
+class Judge:
+    """Keeps what it worked out last, since a settled network gives the same answer."""
+
+    def __init__(self) -> None:
+        self._graph: Graph = {}
+        self._least: Graph = {}
+        self._next_hops: NextHops = {}
+        self._standing = Standing(0, 0, 0, 0)
+
+    def standing(self, graph: Graph, next_hops: NextHops) -> Standing:
+        """`next_hops` has a table for every node of the graph."""
+        if graph != self._graph:
+            self._graph, self._least = graph, least_costs(graph)
+        elif next_hops == self._next_hops:
+            return self._standing
+        followed = {dst: followed_costs(graph, next_hops, dst) for dst in graph}
+        pairs = known = optimal = complete_nodes = 0
+        for node, least in self._least.items():
+            found = least.keys() & next_hops[node].keys()
+            pairs += len(least)
+            known += len(found)
+            optimal += sum(math.isclose(followed[dst][node], least[dst]) for dst in found)
+            complete_nodes += len(found) == len(least)
+        self._next_hops = next_hops
+        self._standing = Standing(pairs, known, optimal, complete_nodes)
+        return self._standing
