@@ -18,8 +18,9 @@ class Fidelity:
         self.steps = Lags()  # how long the protocols' callbacks take
         self._bound_s = scenario.max_lag
 
-    def verdict(self, speed: float, time_s: float) -> Verdict:
-        lag_s = self.lags.percentile_ns(0.99) / NS_PER_S
+    def verdict(self, speed: float, time_s: float, clock_error_s: float = 0.0) -> Verdict:
+        """A host's clock that may be out by so much may hide so much lag, so it is counted."""
+        lag_s = self.lags.percentile_ns(0.99) / NS_PER_S + clock_error_s * speed
         ok = not self.host_drops and lag_s <= self._bound_s
         return {
             "ok": ok,

@@ -19,6 +19,7 @@ class Options:
     out: Path | None = None
     keep_folder: bool = True
     pcap: bool = False
+    cluster: str | None = None  # the address of a Dask scheduler
 
     def __post_init__(self) -> None:
         if self.clock not in CLOCKS:
@@ -31,6 +32,10 @@ class Options:
             raise InputError("--workers: must be 0 or more")
         if self.workers == 0 and self.clock == "real":
             raise InputError("--workers 0 runs on the virtual clock only; add --clock virtual")
+        if self.workers == 0 and self.cluster is not None:
+            raise InputError("--workers 0 runs in this process; leave out it or --cluster")
+        if self.cluster is not None and not self.cluster.strip():
+            raise InputError("--cluster: give the scheduler's address, as tcp://HOST:8786")
         if self.pcap and not self.keep_folder:
             raise InputError("a capture goes in the run's folder; give `out` too")
         if self.pcap and self.out and os.path.lexists(self.out / CAPTURE_FILE):

@@ -19,6 +19,7 @@ from controller.options import Options
 from controller.placement.base import Placement
 from controller.placement.in_process import InProcess
 from controller.placement.processes import Processes
+from controller.placement.site import Site
 from controller.results.folder import RunFolder
 from controller.results.recorder import Recorder
 from controller.results.shapes import Failure, Outcome, Summary
@@ -90,9 +91,15 @@ class Run:
         nodes = len(self.medium.stations)
         processes = min(self.options.workers or nodes, nodes)
         timeout_s = scenario.daemon_timeout
-        return Processes(
-            self.medium, (protocol.name, *settings), processes, self.fidelity, timeout_s
-        )
+        named = (protocol.name, *settings)
+        return Processes(self.medium, named, processes, self._sites(), self.fidelity, timeout_s)
+
+    def _sites(self) -> list[Site]:
+        if self.options.cluster is None:
+            return [Site()]
+        from controller.cluster.site import sites_of
+
+        return sites_of(self.options.cluster, self.experiment.protocol.sources)
 
     def _choose_clock(self) -> Clock:
         end_ns, speed = self.experiment.world.duration_ns, self.options.speed

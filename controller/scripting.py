@@ -57,13 +57,13 @@ def run(
     api: str | None = None,
     token: str | None = None,
     pcap: bool = False,
+    cluster: str | None = None,
 ) -> Summary:
     """Run a scenario and return its summary. It has a folder and an API only if given them."""
     experiment = (scenario if isinstance(scenario, Scenario) else load(scenario))._experiment
     clock = clock or experiment.world.scenario.clock
-    options = Options(
-        clock, speed, workers, Path(out) if out else None, keep_folder=bool(out), pcap=pcap
-    )
+    folder = Path(out) if out else None
+    options = Options(clock, speed, workers, folder, bool(out), pcap, cluster)
     listener = None
     if api is not None:
         from controller.api.listener import listen

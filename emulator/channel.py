@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from emulator.wire import pack, unpack
 
 CHUNK_BYTES = 8192  # macOS refuses UDP datagrams above 9,216 bytes
+REMOTE_CHUNK_BYTES = 1200  # with all headers under 1,280, so that tunnels need no fragments
 DATAGRAM_BYTES = CHUNK_BYTES + 128
 WINDOW = 32  # datagrams sent and not yet acknowledged
 _SECRET_AT = 3  # after msgpack's headers for the array and the bytes
@@ -44,11 +45,12 @@ def parse(data: bytes, secret: bytes) -> Datagram | None:
 class Channel:
     """One end of the conversation between the controller and one daemon."""
 
-    def __init__(self, secret: bytes, daemon: int) -> None:
+    def __init__(self, secret: bytes, daemon: int, chunk_bytes: int = CHUNK_BYTES) -> None:
         self.lost = 0  # datagrams found missing, in either direction
         self.backlog: deque[tuple[int, bytes]] = deque()  # chunks that wait for the window
         self._secret = secret
         self._daemon = daemon
+        self._chunk_bytes = chunk_bytes
         self._transmit: Callable[[bytes], object] | None = None
         self._unacked: deque[tuple[int, bytes]] = deque()
         self._next_seq = 0
@@ -66,8 +68,8 @@ class Channel:
 
     def send(self, message: tuple[Any, ...]) -> None:
         data = pack(message)
-        for start in range(0, len(data), CHUNK_BYTES):
-            end = start + CHUNK_BYTES
+        for start in range(0, len(data), self._chunk_bytes):
+            end = start + self._chunk_bytes
             self.backlog.append((MORE if end < len(data) else LAST, data[start:end]))
         self._fill_window()
 

@@ -70,6 +70,7 @@ class _Scrape(Collector):
         yield from self._flows()
         yield from self._application()
         yield from self._nodes()
+        yield from self._hosts()
 
     def _progress(self) -> Iterator[Metric]:
         run, summary = self._run, self._summary
@@ -91,6 +92,21 @@ class _Scrape(Collector):
             "host_drops", "Datagrams and frames lost by the host.", verdict["host_drops"]
         )
         yield _counter("stray_datagrams", "Datagrams ignored.", summary["stray_datagrams"])
+
+    def _hosts(self) -> Iterator[Metric]:
+        names = self._run.experiment.world.names
+        homes = {
+            (name, self._run.placement.host_of(node)): 1
+            for node, name in zip(range(MAX_NODE_SERIES), names, strict=False)
+        }
+        yield _gauge("node_info", "Where a node runs.", homes, "node", "host")
+        hosts = self._summary["fidelity"].get("hosts", [])[:MAX_NODE_SERIES]
+        up = {host["host"]: int(not host["lost"]) for host in hosts}
+        yield _gauge("host_up", "1 until a host of the cluster is lost.", up, "host")
+        trips = {host["host"]: host["round_trip_s"] for host in hosts}
+        yield _gauge("host_round_trip_seconds", "To a host and back.", trips, "host")
+        offsets = {host["host"]: host["clock_offset_s"] for host in hosts}
+        yield _gauge("host_clock_offset_seconds", "Its clock, less ours.", offsets, "host")
 
     def _packets(self) -> Iterator[Metric]:
         summary, tally = self._summary, self._run.tally

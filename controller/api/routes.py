@@ -2,7 +2,6 @@
 
 import asyncio
 import math
-import socket
 from collections.abc import Awaitable, Callable
 from typing import Any
 
@@ -26,7 +25,6 @@ class Routes:
     def __init__(self, run: Run) -> None:
         self._run = run
         self._names = run.experiment.world.names
-        self._host = socket.gethostname()
 
     def table(self) -> list[tuple[str, str, Callable[..., Awaitable[Any]]]]:
         return [
@@ -58,7 +56,7 @@ class Routes:
             "address": address,
             "state": station.state,
             "pid": run.placement.pid(address),
-            "host": self._host,
+            "host": run.placement.host_of(address),
             "position": position_of(run.medium, address, time_ns),
             "battery": meter.level(address, run.medium.time_ns) if meter else None,
             "restarts": max(0, station.life),

@@ -19,3 +19,6 @@ SetOption = Annotated[
 ]
 SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Use this seed instead.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
+ClusterOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler.")
+]

@@ -68,6 +68,8 @@ def _say(text: str, *, to_errors: bool = False) -> None:
 def _headline(run: Run) -> str:
     experiment, processes = run.experiment, run.placement.processes
     where = f"in {counted(processes, 'process', 'processes')}" if processes else "in this process"
+    if hosts := run.placement.hosts():
+        where += f" on {counted(len(hosts), 'host')}"
     speed = f" at speed {run.options.speed:g}" if run.options.speed else ""
     return (
         f"{experiment.name}: {counted(len(experiment.world.names), 'node')} {where}, "

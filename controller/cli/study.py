@@ -15,14 +15,16 @@ from controller.studies.output import (
     write_study,
 )
 from controller.studies.study import Data, Study
-from controller.sweeps.executor import LocalPool
+from controller.sweeps.executor import choose_executor
 from controller.sweeps.plan import plan
 from emulator.errors import InputError
 
 _WIDTH = 100
 
 
-def study_in_terminal(study: Study, full: bool, out: Path, jobs: int | None) -> int:
+def study_in_terminal(
+    study: Study, full: bool, out: Path, jobs: int | None, cluster: str | None = None
+) -> int:
     """Returns the exit status, on which the verdicts have no bearing."""
     plans = {name: plan(sweep) for name, sweep in study.sweeps(full).items()}
     try:
@@ -32,7 +34,8 @@ def study_in_terminal(study: Study, full: bool, out: Path, jobs: int | None) -> 
     runs = sum(len(each.jobs) for each in plans.values())
     say(f"{study.title}: {counted(runs, 'run')}, in {out}")
     try:
-        results = run_with_progress({out / name: p for name, p in plans.items()}, LocalPool(jobs))
+        with choose_executor(cluster, jobs) as executor:
+            results = run_with_progress({out / name: p for name, p in plans.items()}, executor)
         data = Data(dict(zip(plans, results, strict=True)), full)
         claims = list(study.claims(data))
         say(f"\nClaims: {study.source}\nOurs: {describe_size(data)}; 95% intervals in brackets.")

@@ -1,9 +1,10 @@
 """A run's summary, for people."""
 
 from controller.cli.terminal import columns, counted, scaled, seconds, share
-from controller.results.shapes import Failure, FlowSummary, Summary
+from controller.results.shapes import Failure, FlowSummary, HostSummary, Summary
 
 FLOW_COLUMNS = ("flow", "from", "to", "sent", "delivered", "delay", "goodput")
+_HOST_COLUMNS = ("host", "nodes", "round trip", "clock offset", "within", "")
 _MOST_FLOWS = 12
 
 
@@ -41,6 +42,8 @@ def format_summary(summary: Summary) -> str:
         )
     title = f"Run {s['status']}: {s['time_s']:g}s of scenario time in {s['wall_s']:.1f}s"
     blocks = [f"{title}\n{columns(rows)}"]
+    if hosts := s["fidelity"].get("hosts"):
+        blocks.append(columns([_HOST_COLUMNS, *map(_host_row, hosts)]))
     if s["flows"]:
         blocks.append(columns([FLOW_COLUMNS, *map(flow_row, s["flows"][:_MOST_FLOWS])]))
     if s["flows"][_MOST_FLOWS:]:
@@ -69,6 +72,14 @@ def _fidelity(summary: Summary) -> str:
     return (
         f"NOT OK: the host did not keep up ({facts}), so do not trust these figures. "
         f"Try --speed {verdict['suggested_speed']:g}, or --clock virtual."
+    )
+
+
+def _host_row(host: HostSummary) -> tuple[object, ...]:
+    return (
+        *(host["host"], host["nodes"], seconds(host["round_trip_s"])),
+        *(f"{host['clock_offset_s']:+,.4f} s", seconds(host["clock_error_s"])),
+        "lost" if host["lost"] else "",
     )
 
 

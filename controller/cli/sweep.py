@@ -6,7 +6,7 @@ from pathlib import Path
 from controller.cli.arguments import EXIT_FAILED, EXIT_INTERRUPTED
 from controller.cli.sweep_progress import report_failures, run_with_progress, say
 from controller.cli.terminal import columns, complain, counted
-from controller.sweeps.executor import LocalPool
+from controller.sweeps.executor import choose_executor
 from controller.sweeps.plan import Sweep, plan, slug
 from controller.sweeps.results import Point, SweepResults
 from controller.sweeps.statistics import Estimate
@@ -22,7 +22,9 @@ _SHOWN = {
 }
 
 
-def sweep_in_terminal(sweep: Sweep, out: Path | None, jobs: int | None) -> int:
+def sweep_in_terminal(
+    sweep: Sweep, out: Path | None, jobs: int | None, cluster: str | None = None
+) -> int:
     """Returns the exit status."""
     planned = plan(sweep)
     # No time in the name: the same command must find the same folder.
@@ -30,7 +32,8 @@ def sweep_in_terminal(sweep: Sweep, out: Path | None, jobs: int | None) -> int:
     size = f"{counted(len(planned.points), 'point')} x {counted(len(planned.seeds), 'seed')}"
     say(f"{planned.name}: {size} = {counted(len(planned.jobs), 'run')}, in {out}")
     try:
-        (results,) = run_with_progress({out: planned}, LocalPool(jobs))
+        with choose_executor(cluster, jobs) as executor:
+            (results,) = run_with_progress({out: planned}, executor)
     except KeyboardInterrupt:
         say("Interrupted. The same command resumes.")
         return EXIT_INTERRUPTED

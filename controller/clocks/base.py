@@ -35,7 +35,13 @@ class Clock(ABC):
         """Return at the scenario's end, on `stop`, or when the run cannot go on."""
 
     @abstractmethod
-    def verdict(self) -> Verdict: ...
+    def _judge(self) -> Verdict: ...
+
+    def verdict(self) -> Verdict:
+        verdict = self._judge()
+        if hosts := self._placement.hosts():
+            verdict["hosts"] = hosts
+        return verdict
 
     def now_ns(self) -> int:
         """The earliest time at which something can still be made to happen."""

@@ -37,11 +37,12 @@ class RealClock(Clock):
         processes, hub = self._processes, self._processes.hub
         self._alarm = Alarm(self._pump)
         processes.on_outputs = self._take_outputs
-        processes.on_spawn = self._tell_pace
+        processes.on_spawn = hub.on_new_offset = self._tell_pace
         processes.on_change = hub.after_reading = self._pump
         hub.accepting = lambda: not self._behind  # so that a backlog waits in the daemons
         self._started = True
-        self._set_pace(self._medium.time_ns, _LEAD_NS * (processes.processes + 20))
+        farthest_ns = max(site.round_trip_ns for site in hub.sites)
+        self._set_pace(self._medium.time_ns, _LEAD_NS * (processes.processes + 20) + farthest_ns)
         try:
             await self._check_daemons()
         finally:
@@ -71,8 +72,9 @@ class RealClock(Clock):
         """A process lost to the outside world is a fault like any other. A bug is not."""
         return any(crash.traceback for crash in self._medium.crashes)
 
-    def verdict(self) -> Verdict:
-        return self._fidelity.verdict(self._fastest or 1, to_s(self._medium.time_ns))
+    def _judge(self) -> Verdict:
+        clock_error_s = to_s(max(site.clock_error_ns for site in self._processes.hub.sites))
+        return self._fidelity.verdict(self._fastest or 1, to_s(self._medium.time_ns), clock_error_s)
 
     def _set_pace(self, time_ns: int, lead_ns: int = 0) -> None:
         super()._set_pace(time_ns, lead_ns)
@@ -81,7 +83,8 @@ class RealClock(Clock):
             self._tell_pace(daemon)
 
     def _tell_pace(self, daemon: Daemon) -> None:
-        daemon.channel.send((wire.PACE, *self._pace, self._end_ns))
+        pace = self._pace._replace(wall_ns=self._pace.wall_ns + daemon.site.offset_ns)
+        daemon.channel.send((wire.PACE, *pace, self._end_ns))
 
     def _wake(self) -> None:
         super()._wake()

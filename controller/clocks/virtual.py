@@ -19,5 +19,5 @@ class VirtualClock(Clock):
             if limit_ns <= self._medium.time_ns < self._end_ns:
                 await self._rest(_REST_S)
 
-    def verdict(self) -> Verdict:
+    def _judge(self) -> Verdict:
         return {"ok": True, "lag_p99_s": 0.0, "host_drops": 0, "suggested_speed": None}

@@ -1,8 +1,10 @@
 """What the controller needs of the nodes, wherever they run."""
 
+import socket
 from abc import ABC, abstractmethod
 from typing import Any
 
+from controller.results.shapes import HostSummary
 from emulator.wire import Copy
 
 # The copies that nodes hold, and those that each node let go without a report.
@@ -32,6 +34,13 @@ class Placement(ABC):
 
     def pid(self, node: int) -> int | None:
         return None
+
+    def host_of(self, node: int) -> str:
+        return socket.gethostname()
+
+    def hosts(self) -> list[HostSummary]:
+        """Those of a cluster."""
+        return []
 
     def abandon_step(self) -> None:  # noqa: B027 (optional)
         """Make a `step` that is waiting return."""

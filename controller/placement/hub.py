@@ -12,13 +12,11 @@ from itertools import count
 from typing import Any
 
 from controller.fidelity import Fidelity
-from controller.placement.launcher import Launcher
+from controller.placement.site import Site, SiteError, spread
 from emulator import wire
 from emulator.channel import Channel, parse
 from emulator.units import NEVER
 from node_daemon.process import udp
-
-LOOPBACK = "127.0.0.1"
 
 _DAEMONS_PER_SOCKET = 64  # a stock Linux buffer then holds a few datagrams from each at once
 _WATCH_S = 0.02
@@ -28,6 +26,7 @@ _WATCH_S = 0.02
 class Daemon:
     ident: int
     slot: int
+    site: Site
     channel: Channel
     sock: socket.socket
     pid: int | None = None
@@ -36,10 +35,17 @@ class Daemon:
     questions: dict[int, asyncio.Future[Any]] = field(default_factory=dict)
     silent_watches: int = 0  # counted, so that a controller that was suspended blames nobody
 
+    @property
+    def process(self) -> str:
+        where = f" on {self.site.name}" if self.site.remote else ""
+        return f"its process (pid {self.pid}{where})"
+
 
 class Hub:
     def __init__(
         self,
+        sites: list[Site],
+        slots: int,
         fidelity: Fidelity,
         timeout_s: float,
         on_message: Callable[[Daemon, Any], None],
@@ -47,6 +53,9 @@ class Hub:
         on_error: Callable[[str], None],
     ) -> None:
         self.daemons: dict[int, Daemon] = {}
+        self.sites = sites
+        self.homes = spread(slots, sites)
+        self.on_new_offset: Callable[[Daemon], None] = lambda daemon: None
         self.accepting: Callable[[], bool] = lambda: True
         self.after_reading: Callable[[], None] = lambda: None
         self._fidelity = fidelity
@@ -55,18 +64,19 @@ class Hub:
         self._on_lost = on_lost
         self._on_error = on_error
         self._secret = secrets.token_bytes(16)
-        self._launcher = Launcher(self._on_report)
-        self._sockets: list[socket.socket] = []
+        self._sockets: dict[tuple[str, int], socket.socket] = {}
         self._idents = count()
         self._requests = count()
         self._watch_handle: asyncio.TimerHandle | None = None
 
-    async def open(self, slots: int, settings: tuple[Any, ...]) -> None:
-        loop = asyncio.get_running_loop()
-        for _ in range(0, slots, _DAEMONS_PER_SOCKET):
-            self._sockets.append(sock := udp.bound_socket(LOOPBACK))
-            loop.add_reader(sock.fileno(), self._read, sock)
-        await self._launcher.open((*settings, self._secret, LOOPBACK))
+    async def open(self, settings: tuple[Any, ...]) -> None:
+        openings = (
+            site.open(settings, self._secret, partial(self._on_report, site)) for site in self.sites
+        )
+        for error in filter(None, await asyncio.gather(*openings, return_exceptions=True)):
+            if not isinstance(error, SiteError):
+                raise error
+            self._on_error(str(error))
         self._watch()
 
     async def close(self) -> None:
@@ -74,20 +84,30 @@ class Hub:
             self._watch_handle.cancel()
         for daemon in list(self.daemons.values()):
             self._forget(daemon)
-        await self._launcher.close()
-        for sock in self._sockets:
+        await asyncio.gather(*(site.close() for site in self.sites))
+        for sock in self._sockets.values():
             asyncio.get_running_loop().remove_reader(sock.fileno())
             sock.close()
 
     def spawn(self, slot: int) -> Daemon:
         """Start a daemon. What is sent to it waits until it is there."""
-        ident, sock = next(self._idents), self._sockets[slot // _DAEMONS_PER_SOCKET]
-        self.daemons[ident] = Daemon(ident, slot, Channel(self._secret, ident), sock)
-        self._launcher.tell("spawn", ident, sock.getsockname())
+        if self.homes[slot].lost and (left := [site for site in self.sites if not site.lost]):
+            self.homes[slot] = left[slot % len(left)]
+        ident, site = next(self._idents), self.homes[slot]
+        sock = self._socket_for(site.hub_address, slot // _DAEMONS_PER_SOCKET)
+        channel = Channel(self._secret, ident, site.chunk_bytes)
+        self.daemons[ident] = Daemon(ident, slot, site, channel, sock)
+        site.tell("spawn", ident, sock.getsockname(), site.chunk_bytes)
         return self.daemons[ident]
 
+    def _socket_for(self, address: str, group: int) -> socket.socket:
+        if (address, group) not in self._sockets:
+            sock = self._sockets[address, group] = udp.bound_socket(address)
+            asyncio.get_running_loop().add_reader(sock.fileno(), self._read, sock)
+        return self._sockets[address, group]
+
     def kill(self, daemon: Daemon) -> None:
-        self._launcher.tell("kill", daemon.ident)
+        daemon.site.tell("kill", daemon.ident)
         self._forget(daemon)
 
     def lose(self, daemon: Daemon, why: str) -> None:
@@ -106,15 +126,31 @@ class Hub:
         daemon.channel.send((wire.ASK, request, question, arguments))
         return daemon.questions[request]
 
-    def _on_report(self, kind: str, subject: Any, *details: int) -> None:
+    def _on_report(self, site: Site, kind: str, subject: Any, *details: int) -> None:
         if kind == "error":
             self._on_error(f"cannot run daemons: {subject}")
-        elif daemon := self.daemons.get(subject):
-            if kind == "spawned":
-                daemon.pid, port = details
-                daemon.channel.open(partial(udp.send, daemon.sock, (LOOPBACK, port)))
-            else:
-                self.lose(daemon, f"its process (pid {daemon.pid}) {_fate(details[0])}")
+        elif kind == "lost":
+            self._lose_site(site, subject)
+        elif kind == "clock":
+            for each in self._daemons_of(site):
+                self.on_new_offset(each)
+        elif kind == "spawned" and (daemon := self.daemons.get(subject)):
+            daemon.pid, port = details
+            daemon.channel.open(partial(udp.send, daemon.sock, (site.address, port)))
+        elif kind == "exited" and (daemon := self.daemons.get(subject)):
+            self.lose(daemon, f"{daemon.process} {_fate(details[0])}")
+
+    def _daemons_of(self, site: Site) -> list[Daemon]:
+        return [daemon for daemon in self.daemons.values() if daemon.site is site]
+
+    def _lose_site(self, site: Site, why: str) -> None:
+        site.lost = True
+        site.abandon()
+        for daemon in self._daemons_of(site):
+            if daemon.ident in self.daemons:
+                self.lose(daemon, f"its host {site.name} was lost: {why}")
+        if all(each.lost for each in self.sites):
+            self._on_error(f"every host was lost; the last was {site.name}: {why}")
 
     def _read(self, sock: socket.socket) -> None:
         for data in udp.waiting(sock) if self.accepting() else ():
@@ -144,7 +180,7 @@ class Hub:
             watches = daemon.silent_watches
             if watches * _WATCH_S > self._timeout_s:
                 silence = f"did not answer for {self._timeout_s:g}s (`daemon_timeout`)"
-                self.lose(daemon, f"its process (pid {daemon.pid}) {silence}, and was killed")
+                self.lose(daemon, f"{daemon.process} {silence}, and was killed")
             elif watches in (2, 3, 5, 8, 12) or watches % 16 == 0:
                 daemon.channel.probe()
 

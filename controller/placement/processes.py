@@ -1,6 +1,7 @@
 """Nodes in daemons: one each, or packed into a few."""
 
 import asyncio
+from collections import Counter
 from collections.abc import Callable, Iterable
 from heapq import heapify, heappop, heappush
 from typing import Any
@@ -8,11 +9,14 @@ from typing import Any
 from controller.fidelity import Fidelity
 from controller.placement.base import Census, Placement
 from controller.placement.hub import Daemon, Hub
+from controller.placement.site import Site
+from controller.results.shapes import HostSummary
 from emulator import wire
 from emulator.medium import Medium
-from emulator.units import NEVER
+from emulator.units import NEVER, to_s
 
 _INSPECT_PATIENCE_S = 1.0
+_LEAST_RETRY_S, _QUICK_RETRIES = 0.002, 4
 
 
 class Processes(Placement):
@@ -21,18 +25,22 @@ class Processes(Placement):
         medium: Medium,
         settings: tuple[Any, ...],
         processes: int,
+        sites: list[Site],
         fidelity: Fidelity,
         timeout_s: float,
     ) -> None:
         super().__init__()
         self.processes = processes
-        self.hub = Hub(fidelity, timeout_s, self._on_message, self._on_lost, self._on_error)
+        self.hub = Hub(
+            sites, processes, fidelity, timeout_s, self._on_message, self._on_lost, self._on_error
+        )
         self.on_outputs: Callable[[Iterable[wire.Output]], None] = medium.submit
         self.on_spawn: Callable[[Daemon], None] = lambda daemon: None
         self.on_change: Callable[[], None] = lambda: None
         self._medium = medium
         self._settings = settings
         self._fidelity = fidelity
+        self._remote = any(site.remote for site in sites)
         self._one_each = processes == len(medium.stations)
         self._slots: list[Daemon | None] = [None] * processes  # a node's is its address, modulo
         self._deadlines: list[tuple[int, int]] = []  # with the daemon; stale entries are skipped
@@ -40,7 +48,7 @@ class Processes(Placement):
         self._all_done: asyncio.Future[None] | None = None
 
     async def open(self) -> None:
-        await self.hub.open(self.processes, self._settings)
+        await self.hub.open(self._settings)
 
     async def close(self) -> None:
         await self.hub.close()
@@ -49,6 +57,25 @@ class Processes(Placement):
     def pid(self, node: int) -> int | None:
         daemon = self._slots[node % self.processes]
         return daemon.pid if daemon and not self._medium.stations[node].down else None
+
+    def host_of(self, node: int) -> str:
+        return self.hub.homes[node % self.processes].name
+
+    def hosts(self) -> list[HostSummary]:
+        if not self._remote:
+            return []
+        nodes = Counter(map(self.host_of, range(len(self._medium.stations))))
+        return [
+            {
+                "host": site.name,
+                "nodes": nodes[site.name],
+                "lost": site.lost,
+                "clock_offset_s": to_s(site.offset_ns),
+                "clock_error_s": to_s(site.clock_error_ns),
+                "round_trip_s": to_s(site.round_trip_ns),
+            }
+            for site in self.hub.sites
+        ]
 
     def route(self, inputs: Iterable[wire.Input]) -> dict[Daemon, list[wire.Input]]:
         """Sort inputs by daemon, and start and kill the processes that they call for."""
@@ -85,7 +112,22 @@ class Processes(Placement):
         for daemon, batch in batches.items():
             daemon.granted = True
             daemon.channel.send((wire.GRANT, batch, medium.time_ns))
+        if self._remote:
+            round_trip_s = to_s(max(daemon.site.round_trip_ns for daemon in batches))
+            await self._probe_until(self._all_done, batches, _LEAST_RETRY_S + 2 * round_trip_s)
         await self._all_done
+
+    async def _probe_until(
+        self, done: asyncio.Future[None], daemons: Iterable[Daemon], wait_s: float
+    ) -> None:
+        """Everyone waits for a datagram that a network lost, so look sooner than the hub does."""
+        for _ in range(_QUICK_RETRIES):
+            if (await asyncio.wait([done], timeout=wait_s))[0]:
+                return
+            wait_s *= 2
+            for daemon in daemons:
+                if daemon.granted:
+                    daemon.channel.probe()
 
     def abandon_step(self) -> None:
         if self._all_done and not self._all_done.done():
@@ -131,7 +173,7 @@ class Processes(Placement):
         self.on_change()
 
     def _on_error(self, trouble: str) -> None:
-        self.trouble = self.trouble or trouble
+        self.trouble = f"{self.trouble}\n{trouble}" if self.trouble else trouble
         for daemon in list(self.hub.daemons.values()):
             self.hub.kill(daemon)
         self._slots = [None] * self.processes
@@ -175,7 +217,7 @@ class Processes(Placement):
     async def census(self, patience_s: float) -> Census:
         answers = await self._ask(dict.fromkeys(self.hub.daemons.values(), ("census",)), patience_s)
         for daemon in [d for d in self.hub.daemons.values() if d not in answers]:
-            self.hub.lose(daemon, f"its process (pid {daemon.pid}) did not answer at the end")
+            self.hub.lose(daemon, f"{daemon.process} did not answer at the end")
         if checks := [self.check_health(daemon) for daemon in self.hub.daemons.values()]:
             await asyncio.wait(checks, timeout=patience_s)
         held = [copy for answer in answers.values() for copy in answer[0]]

@@ -1,6 +1,6 @@
 """The shape of `summary.json`. The HTTP API serves the same, and describes it from here."""
 
-from typing import Literal
+from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
@@ -11,11 +11,21 @@ SUMMARY_FORMAT = 1
 Outcome = Literal["running", "complete", "interrupted", "failed"]
 
 
+class HostSummary(TypedDict):
+    host: str
+    nodes: int
+    lost: bool
+    clock_offset_s: float
+    clock_error_s: float
+    round_trip_s: float
+
+
 class Verdict(TypedDict):
     ok: bool
     lag_p99_s: float
     host_drops: int
     suggested_speed: float | None
+    hosts: NotRequired[list[HostSummary]]  # on a cluster
 
 
 class SinkSummary(TypedDict):

@@ -26,6 +26,18 @@ class Executor(Protocol):
         """
 
 
+@contextlib.contextmanager
+def choose_executor(cluster: str | None, size: int | None) -> Iterator[Executor]:
+    if cluster is None:
+        yield LocalPool(size)
+        return
+    from controller.cluster.connection import Cluster
+    from controller.cluster.pool import ClusterPool
+
+    with contextlib.closing(Cluster(cluster)) as connected:
+        yield ClusterPool(connected, size)
+
+
 def count_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
@@ -37,14 +49,14 @@ class LocalPool:
         self._size = size or count_cores()
 
     def run(self, jobs: Iterator[Job], root: Path) -> Finishing:
-        workers: list[_Worker] = []
-        idle: list[_Worker] = []
+        workers: list[PoolWorker] = []
+        idle: list[PoolWorker] = []
         with selectors.DefaultSelector() as busy:
             try:
                 while True:
                     while len(busy.get_map()) < self._size and (job := next(jobs, None)):
                         if not idle:
-                            workers.append(_Worker())
+                            workers.append(PoolWorker())
                             idle.append(workers[-1])
                         worker = idle.pop()
                         worker.send(job, (root / job.name).absolute())
@@ -63,7 +75,7 @@ class LocalPool:
                     worker.close()
 
 
-class _Worker:
+class PoolWorker:
     def __init__(self) -> None:
         root = str(Path(__file__).parents[2])
         paths = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), root]))

@@ -56,6 +56,7 @@ function describeNode(node) {
       battery !== null && ["Battery", format.percent(battery)],
       ["Links", neighbours(node).length],
       detail?.pid && ["Process", detail.pid],
+      detail?.host && ["Host", detail.host],
       detail?.restarts && ["Restarts", detail.restarts],
       ...Object.entries(detail?.gauges ?? {}).map(([name, value]) => [name, format.number(value)]),
     ],

@@ -4,7 +4,7 @@ import asyncio
 import socket
 from collections.abc import Iterable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from emulator import wire
 from emulator.channel import Channel, parse
@@ -16,16 +16,22 @@ from node_daemon.runtime.host import Host
 _TIMERS_PER_WAKE = 100  # then the socket is read again
 
 
+class Order(NamedTuple):
+    """What the controller says of a daemon that it wants."""
+
+    ident: int
+    hub: tuple[str, int]
+    chunk_bytes: int
+
+
 class Daemon:
-    def __init__(
-        self, host: Host, sock: socket.socket, hub: tuple[str, int], secret: bytes, ident: int
-    ) -> None:
+    def __init__(self, host: Host, sock: socket.socket, secret: bytes, order: Order) -> None:
         self._host = host
         self._sock = sock
         self._secret = secret
-        self._ident = ident
-        self._channel = Channel(secret, ident)
-        self._channel.open(partial(udp.send, sock, hub))
+        self._ident = order.ident
+        self._channel = Channel(secret, order.ident, order.chunk_bytes)
+        self._channel.open(partial(udp.send, sock, order.hub))
         self._alarm = Alarm(self._keep_time)
         self._pace: Pace | None = None  # None while time is granted instead
         self._now_ns = 0

@@ -3,8 +3,9 @@
 It has the code and the run's settings loaded and no event loop, so daemons share its memory.
 The controller speaks to it in msgpack over a socket pair:
 
-    to it:    the settings, once; ("spawn", daemon, hub address); ("kill", daemon)
-    from it:  ("spawned", daemon, pid, port); ("exited", daemon, code); ("error", text)
+    to it:    the settings, once; ("spawn", daemon, hub address, chunk size); ("kill", daemon)
+    from it:  ("ready", echo port); ("spawned", daemon, pid, port); ("exited", daemon, code);
+              ("error", text)
 """
 
 import asyncio
@@ -23,9 +24,9 @@ import uvloop
 
 from emulator.errors import InputError
 from emulator.wire import pack
-from node_daemon.process import udp
+from node_daemon.process import echo, udp
 from node_daemon.process.alarm import LIBC
-from node_daemon.process.daemon import Daemon
+from node_daemon.process.daemon import Daemon, Order
 from node_daemon.runtime.host import Host
 from node_daemon.runtime.loader import load_protocol
 from node_daemon.runtime.setup import Setup
@@ -37,6 +38,7 @@ class Template:
     def __init__(self, control: socket.socket) -> None:
         self._control = control
         self._pids: dict[int, int] = {}  # by daemon
+        self._echoes: dict[socket.socket, bytes] = {}  # a socket and the secret, once known
         self._lifeline, self._lifeline_holder = os.pipe()  # closes when this process ends
         self._signals, self._signal_writer = socket.socketpair()
         self._signal_writer.setblocking(False)
@@ -48,11 +50,13 @@ class Template:
         try:
             for name, *settings, secret, host in commands:
                 setup = Setup.of(load_protocol(name), *settings)
+                self._echoes[sock := udp.bound_socket(host)] = secret
                 gc.collect()
                 gc.freeze()
+                self._report("ready", sock.getsockname()[1])
                 for verb, ident, *rest in commands:
                     if verb == "spawn":
-                        self._spawn(setup, secret, host, ident, rest[0])
+                        self._spawn(setup, secret, host, Order(ident, *rest))
                     elif ident in self._pids:
                         os.kill(self._pids[ident], signal.SIGKILL)
         except ConnectionError:
@@ -69,7 +73,9 @@ class Template:
     def _commands(self) -> Iterator[Any]:
         unpacker = msgpack.Unpacker(use_list=False, strict_map_key=False, max_buffer_size=0)
         while True:
-            ready, _, _ = select.select([self._control, self._signals], [], [])
+            ready, _, _ = select.select([self._control, self._signals, *self._echoes], [], [])
+            for sock in self._echoes.keys() & ready:
+                echo.answer(sock, self._echoes[sock])
             if self._signals in ready:
                 self._signals.recv(4096)
                 self._reap()
@@ -88,32 +94,30 @@ class Template:
                 del self._pids[ident]
                 self._report("exited", ident, os.waitstatus_to_exitcode(ended[1]))
 
-    def _spawn(
-        self, setup: Setup, secret: bytes, host: str, ident: int, hub: tuple[str, int]
-    ) -> None:
+    def _spawn(self, setup: Setup, secret: bytes, host: str, order: Order) -> None:
         # Bound before the fork, so that the controller can send without waiting for a hello.
         with udp.bound_socket(host) as sock:
             pid = os.fork()
             if not pid:
-                self._become_daemon(setup, sock, hub, secret, ident)
-            self._pids[ident] = pid
-            self._report("spawned", ident, pid, sock.getsockname()[1])
+                self._become_daemon(setup, sock, secret, order)
+            self._pids[order.ident] = pid
+            self._report("spawned", order.ident, pid, sock.getsockname()[1])
 
     def _become_daemon(
-        self, setup: Setup, sock: socket.socket, hub: tuple[str, int], secret: bytes, ident: int
+        self, setup: Setup, sock: socket.socket, secret: bytes, order: Order
     ) -> NoReturn:
         async def serve() -> None:
             loop = asyncio.get_running_loop()
             loop.set_exception_handler(_die)
             loop.add_reader(self._lifeline, os._exit, 0)
-            Daemon(Host(setup), sock, hub, secret, ident)
+            Daemon(Host(setup), sock, secret, order)
             await loop.create_future()
 
         try:
             signal.set_wakeup_fd(-1)
             signal.signal(signal.SIGCHLD, signal.SIG_DFL)
             signal.signal(signal.SIGINT, signal.SIG_DFL)
-            for inherited in (self._control, self._signals, self._signal_writer):
+            for inherited in (self._control, self._signals, self._signal_writer, *self._echoes):
                 inherited.close()
             os.close(self._lifeline_holder)
             if LIBC:  # reaches even a daemon that is stuck and never reads its lifeline

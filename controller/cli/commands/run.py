@@ -6,6 +6,7 @@ import typer
 from controller.cli.arguments import (
     EXIT_FAILED,
     EXIT_INTERRUPTED,
+    ClusterOption,
     JsonOption,
     ProtocolOption,
     ScenarioArgument,
@@ -32,6 +33,7 @@ def command(
         int | None,
         typer.Option(metavar="N", help="Pack the nodes into N processes; 0 is in this one."),
     ] = None,
+    cluster: ClusterOption = None,
     api: Annotated[
         str | None,
         typer.Option(metavar="HOST:PORT|off", help="Default: 127.0.0.1:8420, or the next free."),
@@ -54,6 +56,7 @@ def command(
     from controller.options import Options
 
     experiment = load_experiment(scenario, assignments, protocol, seed)
-    options = Options(clock or experiment.world.scenario.clock, speed, workers, out, pcap=pcap)
+    clock = clock or experiment.world.scenario.clock
+    options = Options(clock, speed, workers, out, pcap=pcap, cluster=cluster)
     status = run_in_terminal(experiment, options, api, token, keep_open, as_json)
     raise typer.Exit({"failed": EXIT_FAILED, "interrupted": EXIT_INTERRUPTED}.get(status, 0))

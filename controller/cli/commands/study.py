@@ -3,6 +3,8 @@ from typing import Annotated
 
 import typer
 
+from controller.cli.arguments import ClusterOption
+
 
 def command(
     name: Annotated[str, typer.Argument(metavar="NAME", help="One of those in `hopyard list`.")],
@@ -16,6 +18,7 @@ def command(
     jobs: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Runs at once. Default: one a core.")
     ] = None,
+    cluster: ClusterOption = None,
 ) -> None:
     """Rerun published experiments, and judge each claim."""
     from controller.cli.study import study_in_terminal
@@ -23,4 +26,4 @@ def command(
 
     study = load_study(name.lower())
     out = out or Path("runs", f"study-{name.lower()}" + "-full" * full)
-    raise typer.Exit(study_in_terminal(study, full, out, jobs))
+    raise typer.Exit(study_in_terminal(study, full, out, jobs, cluster))

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from controller.cli.arguments import ScenarioArgument, SetOption
+from controller.cli.arguments import ClusterOption, ScenarioArgument, SetOption
 
 
 def command(
@@ -34,10 +34,11 @@ def command(
     jobs: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Runs at once. Default: one a core.")
     ] = None,
+    cluster: ClusterOption = None,
 ) -> None:
     """Run a scenario across protocols, settings and seeds."""
     from controller.cli.sweep import sweep_in_terminal
     from controller.cli.sweep_flags import parse_sweep
 
     sweep = parse_sweep(scenario, protocols or [], variations or [], seeds or [], assignments or [])
-    raise typer.Exit(sweep_in_terminal(sweep, out, jobs))
+    raise typer.Exit(sweep_in_terminal(sweep, out, jobs, cluster))
