@@ -1,0 +1,1 @@
+"""The model of Roth's "The Markovian Termite: A Soft Routing Framework"."""
