@@ -29,7 +29,7 @@ class Scene:
     def __init__(self, run: Run) -> None:
         """Make it before the run starts, so that the history has the beginning."""
         world = run.experiment.world
-        self.trails = Trails(run.medium, run.ledger)
+        self.trails = Trails(run.medium, run.ledger, run.fate_listeners)
         self.cost_s = 0.0  # of the latest capture
         self._run = run
         self._history = History(run.medium, run.tally, world.duration_ns)

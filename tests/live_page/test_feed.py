@@ -20,7 +20,7 @@ FORK = {"kind": "links", "links": [[0, 1], [1, 2], [1, 3], [3, 4], [0, 5], [5, 6
 
 def watched(**keys):
     sim = Sim(**keys)
-    trails = Trails(sim.medium, sim.run.ledger)
+    trails = Trails(sim.medium, sim.run.ledger, sim.run.fate_listeners)
     trails.start()
     return sim, trails
 
@@ -46,6 +46,20 @@ def test_a_multicast_flow_is_a_tree_whether_unicast_or_broadcast(protocol):
     sim, trails = watched(topology=FORK, protocol=protocol, traffic=flow(0, [2, 4]))
     assert hops(sim.until(3), trails) == {(0, 1), (1, 2), (1, 3), (3, 4)}
     assert hops(sim, trails, on_path=False) == ({(0, 5), (5, 6)} if protocol == "flood" else set())
+
+
+def test_a_tree_leaves_out_a_broadcast_that_was_overheard_first():
+    keys = {"topology": line(4) | {"spacing": 80}, "traffic": flow(0, [2, 3])}
+    sim, trails = watched(protocol="msteam", **keys)  # all hear the source, but hops are short
+    assert hops(sim.until(5), trails) == {(0, 1), (1, 2), (2, 3)}
+
+
+def test_of_equal_trees_only_the_latest_is_on_the_path():
+    square = {"kind": "links", "links": [[0, 1], [0, 2], [1, 3], [2, 3], [3, 4]]}
+    sim, trails = watched(topology=square, protocol="mdd", traffic=flow(0, [3, 4]))
+    trees = {frozenset(hops(sim.until(time), trails)) for time in (5.05, 5.15)}
+    assert trees == {frozenset({(0, relay), (relay, 3), (3, 4)}) for relay in (1, 2)}
+    assert len(hops(sim, trails, on_path=False)) == 2
 
 
 def test_a_frame_that_is_only_overheard_or_is_lost_is_no_hop():
