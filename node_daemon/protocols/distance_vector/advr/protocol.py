@@ -173,7 +173,7 @@ class Advr(Router):
     def show_links(self) -> Mapping[str, Mapping[int | None, Mapping[int, float]]]:
         edges = {
             node: pheromone(self.params.volatility, self.now - link.deposited_at)
-            for node, link in self.links.items()
+            for node, link in sorted(self.links.items())
         }
-        flagged = {node: len(dsts - {node}) for node, dsts in self.table.flags.items()}
+        flagged = {node: len(dsts - {node}) for node, dsts in sorted(self.table.flags.items())}
         return {"edge_pheromone": {None: edges}, "flagged_entries": {None: flagged}}
