@@ -15,6 +15,7 @@ from controller.ledger import Fate, Ledger
 from controller.loading import Experiment
 from controller.measures.application import Application
 from controller.measures.multicast import Multicast
+from controller.measures.routing import RoutingMeasures
 from controller.options import Options
 from controller.placement.base import Placement
 from controller.placement.in_process import InProcess
@@ -63,6 +64,7 @@ class Run:
             self.application.count_fate,
         ]
         self.placement = self._place()
+        self.measures = RoutingMeasures(experiment, self.medium, self.placement)
         self.clock = self._choose_clock()
         self.folder: RunFolder | None = None
         self._recorder: Recorder | None = None
@@ -104,7 +106,8 @@ class Run:
     def _choose_clock(self) -> Clock:
         end_ns, speed = self.experiment.world.duration_ns, self.options.speed
         if self.options.clock == "virtual":
-            return VirtualClock(self.medium, self.placement, end_ns, speed)
+            placement = self.measures.stepping(lambda: self.clock.stopping)
+            return VirtualClock(self.medium, placement, end_ns, speed)
         assert isinstance(self.placement, Processes)
         return RealClock(self.medium, self.placement, end_ns, speed or 1.0, self.fidelity)
 
@@ -181,7 +184,7 @@ class Run:
                 await self.placement.open()
                 await self.clock.start_nodes()
                 self._phase = "running"
-                await self.clock.run()
+                await self.measures.follow(self.clock)
             except KeyboardInterrupt:  # a second Ctrl-C, out of a protocol that never returns
                 self.clock.stop()
             except Exception as error:
@@ -231,6 +234,7 @@ class Run:
         self.outcome = self._judge()
         if self.folder:
             try:
+                self.measures.write(self.folder.path)
                 self.folder.write_summary(summarise(self))
             except OSError as error:
                 self.fail(error)

@@ -1,7 +1,7 @@
 """A run's summary, for people."""
 
 from controller.cli.terminal import columns, counted, scaled, seconds, share
-from controller.results.shapes import Failure, FlowSummary, HostSummary, Summary
+from controller.results.shapes import Failure, FlowSummary, HostSummary, RoutingSummary, Summary
 
 FLOW_COLUMNS = ("flow", "from", "to", "sent", "delivered", "delay", "goodput")
 _HOST_COLUMNS = ("host", "nodes", "round trip", "clock offset", "within", "")
@@ -36,6 +36,7 @@ def format_summary(summary: Summary) -> str:
         bandwidth = scaled(s["application_bandwidth_bps"], "bit/s")
         scores = f"utility {s['utility']:,.1f}, performance {s['performance']:.3f}"
         rows.insert(-1, ("application", f"{bandwidth}, {scores}"))
+    rows[-1:-1] = _measure_rows(s.get("measures", {}))
     if s["failures"]:
         rows.append(
             ("failures", counted(len(s["failures"]), "failure") + ", listed in summary.json")
@@ -52,6 +53,21 @@ def format_summary(summary: Summary) -> str:
         header = ("flow", "transmissions a packet", "best tree", "delivered by sink")
         blocks.append(columns([header, *trees]))
     return "\n\n".join(blocks) + "\n"
+
+
+def _measure_rows(found: RoutingSummary) -> list[tuple[str, str]]:
+    rows = []
+    if "converged_s" in found:
+        times = (found["discovered_s"], found["converged_s"])
+        when = ("never" if time_s is None else f"at {seconds(time_s)}" for time_s in times)
+        rows.append(("routes", "all known {}, all optimal {}".format(*when)))
+    if (mean_bps := found.get("load_mean_bps")) is not None:
+        loads = scaled(mean_bps, "bit/s"), scaled(found["load_peak_bps"] or 0, "bit/s")
+        rows.append(("routing load", "mean {}, peak {}".format(*loads)))
+    if "agents_mean" in found:
+        agents = found["agents_mean"]
+        rows.append(("agents", "not counted" if agents is None else f"mean {agents:.1f}"))
+    return rows
 
 
 def _energy(summary: Summary) -> str:

@@ -11,12 +11,13 @@ from typing import Any
 from ruamel.yaml import YAML
 
 from controller.loading import Experiment
+from controller.measures.routing import MEASURE_TABLES
 from controller.results.recorder import TABLES
 from controller.results.shapes import Summary
 from emulator.errors import InputError
 from emulator.scenario.events import Event
 
-_OURS = ("scenario.yaml", "summary.json", "inputs", *TABLES)
+_OURS = ("scenario.yaml", "summary.json", "inputs", *TABLES, *MEASURE_TABLES)
 
 
 class RunFolder:

@@ -90,6 +90,16 @@ class ApplicationSummary(TypedDict):
     edges: list[EdgeSummary]
 
 
+class RoutingSummary(TypedDict, total=False):
+    discovered_s: float | None
+    converged_s: float | None
+    bytes_to_converge: int | None
+    optimal_share: float | None
+    load_mean_bps: float | None
+    load_peak_bps: float | None
+    agents_mean: float | None
+
+
 class Summary(ApplicationSummary, EnergySummary):
     format: int
     status: Outcome
@@ -121,6 +131,7 @@ class Summary(ApplicationSummary, EnergySummary):
     transmissions_per_generated: float | None
     transmissions_per_received: float | None
     mac: dict[str, int]
+    measures: RoutingSummary
     flows: list[FlowSummary]
     fidelity: Verdict
     stray_datagrams: int

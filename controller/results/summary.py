@@ -60,6 +60,7 @@ def summarise(run: "Run") -> Summary:
         "mac": dict(sorted(medium.air.counts.items())),
         **_summarise_energy(run),
         **run.application.summarise(partial(_span_ns, run), run.time_ns),
+        "measures": run.measures.summary() if run.state == "done" else {},
         "flows": flows,
         "fidelity": run.clock.verdict(),
         "stray_datagrams": run.fidelity.strays,

@@ -1,11 +1,12 @@
 """The whole scenario."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from emulator.scenario.base import AnyCase, OneOrMany, Period, Strict, Whole, key_error
 from emulator.scenario.events import Event
+from emulator.scenario.measures import Measures
 from emulator.scenario.mobility import Mobility
 from emulator.scenario.organisation import Organisation
 from emulator.scenario.power import Energy, Sleep
@@ -54,3 +55,10 @@ class Scenario(Strict):
     max_lag: Period = 0.01
     daemon_timeout: Annotated[Seconds, Field(ge=0.1)] = 30.0
     sample_interval: Annotated[Seconds, Field(ge=1e-3, le=1e7)] = 1.0
+    measures: Measures | None = None
+
+    @model_validator(mode="after")
+    def _measures_fit(self) -> Self:
+        if self.measures:
+            self.measures.require_fit(self.duration)
+        return self
