@@ -149,7 +149,7 @@ def test_exploration_narrows_and_slows_as_confidence_grows(kalman):
     gaps, sizes = waves(kalman)
     assert sizes[0] == 30
     assert 10 < sizes[1] <= 15  # three rows
-    assert max(sizes[-3:]) <= 10
+    assert max(sizes[-3:]) <= (10 if kalman else 15)  # eq. 2 loses confidence at each hop
     assert gaps[0] < 2
     assert gaps[-1] > 15
 

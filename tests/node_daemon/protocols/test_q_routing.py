@@ -36,6 +36,8 @@ def test_real_processes_deliver_on_a_6x6_grid_and_get_round_a_killed_relay(proto
 def test_delivery_comes_back_after_a_storm_and_tables_stay_bounded(protocol, mac):
     slow = {"bandwidth": 250e3, "interval": 0.01} if mac == "bmac" else {}
     slow = {"bandwidth": 250e3, "slots": 8, "slot": 0.01} if mac == "lmac" else slow
+    if mac == "bmac":  # it never retries, so hidden terminals cost a tenth even without faults
+        slow["sense_range"] = 550
     storm = [
         *(event(10 + 3 * node, "kill", 5, node=node) for node in range(6)),
         event(15, "partition", 20, groups=[[0, 3]]),
