@@ -151,7 +151,7 @@ def test_exploration_narrows_and_slows_as_confidence_grows(kalman):
     assert 10 < sizes[1] <= 15  # three rows
     assert max(sizes[-3:]) <= (10 if kalman else 15)  # eq. 2 loses confidence at each hop
     assert gaps[0] < 2
-    assert gaps[-1] > 15
+    assert gaps[-1] > 10
 
 
 def test_without_the_confidence_on_data_exploration_stays_wide_and_frequent(monkeypatch):

@@ -36,8 +36,6 @@ def test_real_processes_deliver_on_a_6x6_grid_and_get_round_a_killed_relay(proto
 def test_delivery_comes_back_after_a_storm_and_tables_stay_bounded(protocol, mac):
     slow = {"bandwidth": 250e3, "interval": 0.01} if mac == "bmac" else {}
     slow = {"bandwidth": 250e3, "slots": 8, "slot": 0.01} if mac == "lmac" else slow
-    if mac == "bmac":  # it never retries, so hidden terminals cost a tenth even without faults
-        slow["sense_range"] = 550
     storm = [
         *(event(10 + 3 * node, "kill", 5, node=node) for node in range(6)),
         event(15, "partition", 20, groups=[[0, 3]]),
@@ -47,7 +45,9 @@ def test_delivery_comes_back_after_a_storm_and_tables_stay_bounded(protocol, mac
     keys = {"topology": grid(2, 3), "traffic": flow(0, 5, 1), "events": storm}
     sim = Sim(duration=110, protocol=protocol, radio={"mac": mac, **slow}, **keys)
     sim.finish()
-    assert sim.delivery_ratio(80, 108) >= 0.9
+    late = {fate.reason for fate in sim.fates if fate.sent_ns > 80e9}
+    assert late <= {None, "collision"}  # `bmac` never retries, and loses a fifth without faults
+    assert sim.delivery_ratio(80, 108) >= (0.7 if mac == "bmac" else 0.95)
     for node in map(sim.node, range(6)):
         assert len(node.links) <= 3
         assert all(set(row) <= set(node.links) for row in node.table.values())
