@@ -24,6 +24,7 @@ TRIALS, FULL_TRIALS = 800, 2000
 SEEDS, FULL_SEEDS = 3, 10
 # The paper's figures of delivery and of control packets. It never moves the large field.
 FIGURES = {"small": (2, 3), "large": (4, 5), "small-moving": (6, 7)}
+NO_ROOM = "On 96 nodes the flat agents find nearly every destination from the first trials on."
 
 
 def sweeps(full: bool) -> dict[str, Sweep]:
@@ -53,7 +54,8 @@ def claims(data: Data) -> Iterator[Claim]:
     """Both start knowing nothing, so the one whose rate rises faster delivers more in all."""
     for name, (delivery, _) in FIGURES.items():
         sides, source = _sides(data[name], "delivery"), f"Figure {delivery}"
-        yield ordering(f"Delivery, {FIELDS[name]}", sides, unit="%", source=source)
+        reason = "" if name == "large" else NO_ROOM
+        yield ordering(f"Delivery, {FIELDS[name]}", sides, unit="%", source=source, reason=reason)
     gains = {f"{FIELDS[name].nodes} nodes": _gain(data[name]) for name in ("large", "small")}
     yield ordering("The hierarchy's gain in delivery", gains, unit="%", source="Section 4.2")
     for name, (_, control) in FIGURES.items():
