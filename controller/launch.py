@@ -20,6 +20,9 @@ if TYPE_CHECKING:
     from controller.api.listener import Listener
 
 
+_OBJECTS_BETWEEN_COLLECTIONS = {"real": 700, "virtual": 100_000}
+
+
 def launch(
     run: Run,
     listener: "Listener | None" = None,
@@ -67,17 +70,22 @@ async def _serving(run: Run, listener: "Listener | None") -> AsyncIterator[None]
 
 @contextlib.contextmanager
 def _settled_heap(run: Run) -> Iterator[None]:
-    """On the real clock, a first import or a full garbage collection would show as lag."""
-    if run.options.clock != "real":
-        yield
-        return
-    summarise(run)
-    gc.collect()
-    gc.freeze()
+    """On the real clock, a first import or a full garbage collection would show as lag.
+
+    On the virtual clock only their sum matters, which is least when they are rare.
+    """
+    real, thresholds = run.options.clock == "real", gc.get_threshold()
+    if real:
+        summarise(run)
+        gc.collect()
+        gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS[run.options.clock])
     try:
         yield
     finally:
-        gc.unfreeze()
+        gc.set_threshold(*thresholds)
+        if real:
+            gc.unfreeze()
 
 
 @contextlib.contextmanager

@@ -107,7 +107,7 @@ class Air:
         """Why a frame did not get to all whom it was for. Counts it, if that was a collision."""
         if frame.to == wire.BROADCAST:
             stations = self.stations
-            missed = [] if len(got) == len(covered) else [n for n in covered if n not in got]
+            missed = [] if len(got) == len(covered) else list(set(covered).difference(got))
             missed = [node for node in missed if stations[node].on_since_ns <= since_ns]
             if not missed:
                 return None if got else "no_receiver"
@@ -166,9 +166,11 @@ class Air:
 
     def _hand_over(self, frame: Frame, nodes: list[int]) -> None:
         self._record(frame, nodes)
+        stations = self.stations
         for node in nodes:
-            self.stations[node].frames_received += 1
-            if frame.copy:
+            stations[node].frames_received += 1
+        if frame.copy:
+            for node in nodes:
                 self._books.hold(node, frame.copy)
         self._outbox.post(wire.RECEIVE, nodes, frame.sender, frame.to, frame.body, frame.size)
 

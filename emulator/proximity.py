@@ -20,6 +20,7 @@ class Proximity:
         self._drifts: list[float] = []
         self._cell_m = 0.0
         self._cells: dict[tuple[int, int], list[int]] = {}
+        self._blocks: dict[tuple[int, int], list[int]] = {}
         self._sorted: dict[int, tuple[list[int], list[int]]] = {}
 
     def near(self, node: int, time_s: float) -> list[int]:
@@ -34,7 +35,7 @@ class Proximity:
         inside = [
             n for n in borderline if math.dist(here, tracks[n].position(time_s)) <= self._range_m
         ]
-        return sorted(sure + inside)
+        return sorted(sure + inside) if inside else sure
 
     def _begin_epoch(self, time_s: float) -> None:
         courses = [track.course(time_s) for track in self._tracks]
@@ -50,22 +51,26 @@ class Proximity:
         self._cells = defaultdict(list)
         for node, point in enumerate(self._points):
             self._cells[self._cell(point)].append(node)
-        self._sorted = {}
+        self._sorted, self._blocks = {}, {}
 
     def _cell(self, point: Point) -> tuple[int, int]:
         return int(point[0] // self._cell_m), int(point[1] // self._cell_m)
 
     def _sort_around(self, node: int) -> tuple[list[int], list[int]]:
-        points, drifts = self._points, self._drifts
-        here, drift = points[node], drifts[node]
-        column, row = self._cell(here)
+        points, drifts, dist = self._points, self._drifts, math.dist
+        here, drift, range_m = points[node], drifts[node], self._range_m
         sure: list[int] = []
         borderline: list[int] = []
-        for cell in [(column + i, row + j) for i in (-1, 0, 1) for j in (-1, 0, 1)]:
-            for other in self._cells.get(cell, ()):
-                beyond = math.dist(here, points[other]) - self._range_m
-                slack = drift + drifts[other]
-                if beyond <= slack and other != node:
-                    (sure if beyond <= -slack else borderline).append(other)
-        self._sorted[node] = sorted(sure), borderline
-        return self._sorted[node]
+        for other in self._block(self._cell(here)):
+            beyond = dist(here, points[other]) - range_m
+            if beyond <= (slack := drift + drifts[other]) and other != node:
+                (sure if beyond <= -slack else borderline).append(other)
+        self._sorted[node] = sure, borderline
+        return sure, borderline
+
+    def _block(self, cell: tuple[int, int]) -> list[int]:
+        """The nodes in a cell and the eight around it, by address."""
+        if cell not in self._blocks:
+            around = [(cell[0] + i, cell[1] + j) for i in (-1, 0, 1) for j in (-1, 0, 1)]
+            self._blocks[cell] = sorted(n for each in around for n in self._cells.get(each, ()))
+        return self._blocks[cell]

@@ -1,5 +1,7 @@
 """What the medium and the nodes say to each other. Every record is a msgpack array."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import msgpack
@@ -46,13 +48,8 @@ ASK = 5  # request, question, arguments
 ANSWER = 6  # request, result
 
 
-def pack(value: object) -> bytes:
-    packed: bytes = msgpack.packb(value)
-    return packed
-
-
-def unpack(data: bytes) -> Any:
-    return msgpack.unpackb(data, use_list=False, strict_map_key=False)
+pack: Callable[[object], bytes] = msgpack.Packer().pack  # `packb` makes a buffer for each call
+unpack: Callable[[bytes], Any] = partial(msgpack.unpackb, use_list=False, strict_map_key=False)
 
 
 def data_body(message: object, copy: Copy, hops: int, payload_bytes: int) -> bytes:

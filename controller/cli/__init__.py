@@ -1,5 +1,7 @@
 """The `hopyard` command."""
 
+import atexit
+import gc
 import os
 import pkgutil
 import sys
@@ -49,6 +51,9 @@ def _add_commands() -> None:
 
 
 def main() -> None:
+    # Imports make objects that last. Searching them for garbage is a tenth of a short command.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     _add_commands()
     try:
         app(prog_name="hopyard")

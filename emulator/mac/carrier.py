@@ -33,16 +33,17 @@ class Carrier:
             if other.end_ns > now_ns:
                 other.spoiled.add(node)
                 signal.spoiled.add(node)
-            if other.end_ns < end_ns:
-                latest[node] = signal
+                if other.end_ns >= end_ns:
+                    continue
+            latest[node] = signal
         return signal
 
     def receivers(self, signal: Signal, since_ns: int) -> list[int]:
         """Those who decode a signal that has ended, if they have been listening since a time."""
         stations, spoiled = self._air.stations, signal.spoiled
-        clear = [
-            n for n in signal.heard if n not in spoiled and stations[n].on_since_ns <= since_ns
-        ]
+        clear = [n for n in signal.heard if stations[n].on_since_ns <= since_ns]
+        if spoiled:
+            clear = [n for n in clear if n not in spoiled]
         return self._air.survivors(signal.sender, clear)
 
     def why_missed(self, frame: Frame, signal: Signal, since_ns: int, got: list[int]) -> str | None:

@@ -103,23 +103,24 @@ class Wifi(Mac):
 
     def _defer(self, nodes: list[int], resume_ns: int) -> None:
         """The medium is busy for these nodes: freeze each one's count until a time."""
-        now_ns, slot_ns = self.agenda.now_ns, self._slot_ns
+        now_ns, slot_ns, dcfs = self.agenda.now_ns, self._slot_ns, self._dcfs
         for node in nodes:
-            dcf = self._dcfs[node]
-            if dcf.contending and self._access_ns(dcf) < now_ns + CCA_NS:
-                continue  # too late to hold back: this is how two in one slot collide
-            if dcf.slots and dcf.count_from_ns < now_ns:
-                dcf.slots = max(0, dcf.slots - (now_ns - dcf.count_from_ns) // slot_ns)
-            elif dcf.contending and dcf.skips_backoff:
-                self._draw_backoff(dcf)
+            dcf = dcfs[node]
+            if dcf.slots or dcf.contending:
+                if dcf.contending and dcf.count_from_ns + dcf.slots * slot_ns < now_ns + CCA_NS:
+                    continue  # too late to hold back: this is how two in one slot collide
+                if dcf.slots and dcf.count_from_ns < now_ns:
+                    dcf.slots = max(0, dcf.slots - (now_ns - dcf.count_from_ns) // slot_ns)
+                elif dcf.contending and dcf.skips_backoff:
+                    self._draw_backoff(dcf)
             if dcf.count_from_ns < resume_ns:
                 dcf.count_from_ns = resume_ns
 
     def _try_access(self, dcf: _Dcf, turn: int) -> None:
         if turn != dcf.turn:
             return
-        if self._access_ns(dcf) > self.agenda.now_ns:
-            self._contend(dcf)
+        if (access_ns := dcf.count_from_ns + dcf.slots * self._slot_ns) > self.agenda.now_ns:
+            self.agenda.at(access_ns, self._try_access, dcf, turn)
             return
         dcf.contending, dcf.slots = False, 0
         frame, threshold = dcf.queue[0], self._radio.rts_threshold
@@ -169,17 +170,19 @@ class Wifi(Mac):
         whole = self.air.stations[signal.sender].on_since_ns <= signal.start_ns
         got = self._carrier.receivers(signal, signal.start_ns) if whole else []
         if len(got) < len(signal.sensed):  # who could not decode it leaves room for an ACK
-            puzzled = [node for node in signal.sensed if node not in got]
+            puzzled = list(set(signal.sensed).difference(got))
             self._defer(puzzled, signal.end_ns + self._eifs_ns)
         ended(dcf, signal, got)
 
     def _reserve(self, got: list[int], addressee: int, duration_ns: int) -> None:
         """Virtual carrier sense: bystanders keep quiet for the rest of the exchange."""
         until_ns = self.agenda.now_ns + duration_ns
-        bystanders = [node for node in got if node != addressee]
+        bystanders, dcfs = got.copy(), self._dcfs
+        if addressee in got:
+            bystanders.remove(addressee)
         for node in bystanders:
-            dcf = self._dcfs[node]
-            dcf.nav_ns = max(dcf.nav_ns, until_ns)
+            if dcfs[node].nav_ns < until_ns:
+                dcfs[node].nav_ns = until_ns
         self._defer(bystanders, until_ns + self._difs_ns)
 
     def _after_cts_ns(self, frame: Frame) -> int:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 Point = tuple[float, float]
+_Leg = tuple[float, float, float, float, float, float]  # start and end, x, y, vx, vy
 
 
 class Waypoint(NamedTuple):
@@ -34,6 +35,7 @@ class Track:
         self._rest = iter(waypoints)
         self._points = [next(self._rest)]
         self._times = [self._points[0].time_s]
+        self._leg: _Leg = (0.0,) * 6  # the one last asked about
 
     @classmethod
     def still(cls, point: Point) -> "Track":
@@ -46,20 +48,32 @@ class Track:
             self._times.append(point.time_s)
         return bisect_right(self._times, time_s)
 
-    def course(self, time_s: float) -> Course:
+    def _enter_leg(self, time_s: float) -> _Leg:
         index = self._next_index(time_s)
         if index == len(self._points):
-            return Course(*self._points[-1][1:], 0.0, 0.0, math.inf)
-        end_s, to_x, to_y = self._points[index]
-        if index == 0:
-            return Course(to_x, to_y, 0.0, 0.0, end_s)
-        start_s, x, y = self._points[index - 1]
-        vx, vy = (to_x - x) / (end_s - start_s), (to_y - y) / (end_s - start_s)
-        return Course(x + vx * (time_s - start_s), y + vy * (time_s - start_s), vx, vy, end_s)
+            start_s, x, y = self._points[-1]
+            self._leg = start_s, math.inf, x, y, 0.0, 0.0
+        elif index == 0:
+            end_s, x, y = self._points[0]
+            self._leg = time_s, end_s, x, y, 0.0, 0.0
+        else:
+            (start_s, x, y), (end_s, to_x, to_y) = self._points[index - 1 : index + 1]
+            span_s = end_s - start_s
+            self._leg = start_s, end_s, x, y, (to_x - x) / span_s, (to_y - y) / span_s
+        return self._leg
+
+    def course(self, time_s: float) -> Course:
+        x, y = self.position(time_s)
+        _, end_s, _, _, vx, vy = self._leg
+        return Course(x, y, vx, vy, end_s)
 
     def position(self, time_s: float) -> Point:
-        course = self.course(time_s)
-        return course.x, course.y
+        start_s, end_s, x, y, vx, vy = self._leg
+        if not start_s <= time_s < end_s:
+            start_s, end_s, x, y, vx, vy = self._enter_leg(time_s)
+        if not (vx or vy):
+            return x, y
+        return x + vx * (time_s - start_s), y + vy * (time_s - start_s)
 
     def moves(self) -> bool:
         """Whether the node ever leaves its place. Only for a track that ends."""
@@ -69,5 +83,7 @@ class Track:
     def drift(self, start_s: float, end_s: float) -> float:
         """The furthest that the node gets, between two times, from where it was at the first."""
         here = self.position(start_s)
+        if end_s < self._leg[1]:
+            return math.dist(here, self.position(end_s))
         turns = self._points[self._next_index(start_s) : self._next_index(end_s)]
         return max(math.dist(here, p) for p in [self.position(end_s), *(p[1:] for p in turns)])

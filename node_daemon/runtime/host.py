@@ -72,21 +72,31 @@ class Host:
         parts = wire.unpack(body)
         # A message without maps cannot be changed, so one decoding serves every receiver.
         shared = len(addresses) == 1 or _is_immutable(parts)
-        for address in addresses:
-            if node := self.nodes.get(address):
-                own = parts if shared else wire.unpack(body)
-                self._step(node, now_ns, Node.receive, (sender, to, own, size))
+        for node in filter(None, map(self.nodes.get, addresses)):
+            node.now_ns = now_ns
+            try:  # `_step`, written out: most of a run's calls pass here
+                node.receive(sender, to, parts if shared else wire.unpack(body), size)
+            except (Exception, SystemExit) as error:
+                self._crash(node, error)
+            if node.records:
+                self._collect(node)
 
     def _step(self, node: Node, now_ns: int, handler: Callable[..., None], args: Any) -> None:
         node.now_ns = now_ns
         try:
             handler(node, *args)
         except (Exception, SystemExit) as error:
-            node.records.append((wire.CRASHED, *describe(error)))
-            self._remove(node.address)
+            self._crash(node, error)
         if node.records:
-            self._outputs.append((now_ns, node.address, node.life, node.records[:]))
-            node.records.clear()
+            self._collect(node)
+
+    def _crash(self, node: Node, error: BaseException) -> None:
+        node.records.append((wire.CRASHED, *describe(error)))
+        self._remove(node.address)
+
+    def _collect(self, node: Node) -> None:
+        self._outputs.append((node.now_ns, node.address, node.life, node.records[:]))
+        node.records.clear()
 
     def _remove(self, address: int) -> None:
         if node := self.nodes.pop(address, None):

@@ -47,7 +47,8 @@ class Node:
             protocol.on_sleep()
 
     def receive(self, sender: int, to: int, parts: tuple[Any, ...], size: int) -> None:
-        frame = Frame(sender, to, parts[0], self._packet(parts, 1), size)
+        packet = self._packet(parts, 1) if len(parts) > 1 else None
+        frame = Frame(sender, to, parts[0], packet, size)
         if to == wire.BROADCAST or to == self.address:
             self.protocol.on_receive(frame)
         else:

@@ -17,6 +17,9 @@ class HopByHop(Protocol):
         self.forward(packet)
 
     def forward(self, packet: Packet, max_hops: int | None = None) -> None:
+        if len(packet.dsts) == 1:
+            self._forward_unicast(packet, max_hops)
+            return
         onward = [dst for dst in packet.dsts if dst != self.address]
         if len(onward) < len(packet.dsts):
             self.deliver(packet)
@@ -32,3 +35,14 @@ class HopByHop(Protocol):
                 branches.setdefault(hop, []).append(dst)
         for hop, dsts in branches.items():
             self.unicast(hop, packet=packet.only(dsts))
+
+    def _forward_unicast(self, packet: Packet, max_hops: int | None) -> None:
+        (dst,) = packet.dsts
+        if dst == self.address:
+            self.deliver(packet)
+        elif max_hops is not None and packet.hops >= max_hops:
+            self.drop(packet, "ttl")
+        elif (hop := self.next_hop(dst)) is None:
+            self.no_route(packet)
+        else:
+            self.unicast(hop, packet=packet)

@@ -86,12 +86,12 @@ class Tables:
         """Section 9.5. An entry lapses, so a restarted node's lower ANSN is accepted in the end."""
         entry = self.topology.get(originator)
         if entry is None or entry.time <= now:
+            self.topology[originator] = Advertisement(ansn, advertised, now + self._top_hold_s)
             self._routes_time = EXPIRED
-        elif ansn != entry.ansn and SEQUENCE.is_newer(entry.ansn, ansn):
-            return
-        elif advertised != entry.advertised:
-            self._routes_time = EXPIRED
-        self.topology[originator] = Advertisement(ansn, advertised, now + self._top_hold_s)
+        elif ansn == entry.ansn or not SEQUENCE.is_newer(entry.ansn, ansn):
+            if advertised != entry.advertised:
+                entry.advertised, self._routes_time = advertised, EXPIRED
+            entry.ansn, entry.time = ansn, now + self._top_hold_s
 
     def purge(self, now: float) -> None:
         self.links = {a: link for a, link in self.links.items() if link.time > now}

@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+# From an environment that has hopyard[cluster]:
+#   sbatch deploy/slurm.sbatch study league --full
+#SBATCH --job-name=hopyard
+#SBATCH --nodes=3
+#SBATCH --ntasks-per-node=1
+#SBATCH --cpus-per-task=8
+#SBATCH --time=01:00:00
+set -euo pipefail
+own=$(hostname)
+export SCHEDULER=tcp://$own:8786
+trap 'kill $(jobs -p) 2>/dev/null' EXIT
+
+dask scheduler --host "$own" --port 8786 --no-dashboard --dashboard-address "$own:0" &
+# shellcheck disable=SC2016 # expanded on each host
+srun --cpus-per-task="$SLURM_CPUS_PER_TASK" bash -c 'exec dask worker "$SCHEDULER" \
+  --host "$(hostname)" --no-dashboard --dashboard-address "$(hostname):0" \
+  --nthreads "$SLURM_CPUS_PER_TASK"' &
+python -c "import distributed; distributed.Client('$SCHEDULER').wait_for_workers($SLURM_NTASKS, 300)"
+hopyard "$@" --cluster "$SCHEDULER"
