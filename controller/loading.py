@@ -24,6 +24,7 @@ from emulator.world import World, build_world
 from node_daemon.runtime.loader import split_file
 
 BUNDLED_FOLDER = Path(__file__).parent / "scenarios"
+MAX_SCENARIO_CHARACTERS = 16 * 2**20
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -94,6 +95,9 @@ def load(
 
 def _read_scenario(file: TextFile) -> Document:
     """Says what to write when the file is a topology or a trace instead."""
+    if len(file.text) > MAX_SCENARIO_CHARACTERS:
+        limit = f"{MAX_SCENARIO_CHARACTERS >> 20} MiB"
+        raise file.error(None, f"a scenario is at most {limit}; put large lists in files it names")
     if not re.search(r"(?i)\b(duration|topology|mobility)['\"]?\s*:", file.text):
         try:
             content = read_network(file, Reading())

@@ -10,6 +10,7 @@ from controller.capture import CAPTURE_FILE, Capture
 from controller.clocks.base import Clock
 from controller.clocks.real import RealClock
 from controller.clocks.virtual import VirtualClock
+from controller.descriptors import claim_descriptors
 from controller.fidelity import Fidelity
 from controller.ledger import Fate, Ledger
 from controller.loading import Experiment
@@ -27,7 +28,7 @@ from controller.results.shapes import Failure, Outcome, Summary
 from controller.results.summary import summarise
 from controller.results.tally import Tally
 from emulator import wire
-from emulator.errors import bad_key
+from emulator.errors import bad_key, explain_os_error
 from emulator.medium import Medium
 from emulator.scenario.events import Event
 from emulator.script import Step
@@ -48,7 +49,8 @@ class Run:
         """Claims the run's folder. Starts no process."""
         self.experiment = experiment
         self.options = options
-        world = experiment.world
+        world, nodes = experiment.world, len(experiment.world.names)
+        claim_descriptors(min(nodes, nodes if options.workers is None else options.workers))
         self.outcome: Outcome = "running"
         self.tally = Tally()
         self.gauge_names: set[str] = set()  # those that have become metrics
@@ -70,7 +72,8 @@ class Run:
         self._recorder: Recorder | None = None
         if options.keep_folder:
             self.folder = RunFolder(options.out, experiment, options.clock)
-            self._recorder = Recorder(self.folder.path, world, self.medium, self.tally)
+            self._recorder = Recorder(self.folder.path, world, self.medium, self.tally, self.fail)
+            self.fate_listeners.append(self._recorder.record)
         self._capture: Capture | None = None
         if options.pcap and self.folder:
             path = self.folder.path / CAPTURE_FILE
@@ -87,12 +90,13 @@ class Run:
         needs_graph = "topology" in protocol.needs
         topology = self.medium.network.graph(0, with_faults=False) if needs_graph else {}
         settings = (protocol.values, scenario.seed, topology, self.medium.mac.reports_failures)
+        timeout_s = scenario.daemon_timeout
         if self.options.workers == 0:
             # Through msgpack all the same, so that parameters have the types a daemon's have.
-            return InProcess(self.medium, Setup.of(protocol.cls, *wire.unpack(wire.pack(settings))))
+            setup = Setup.of(protocol.cls, *wire.unpack(wire.pack(settings)))
+            return InProcess(self.medium, setup, timeout_s)
         nodes = len(self.medium.stations)
         processes = min(self.options.workers or nodes, nodes)
-        timeout_s = scenario.daemon_timeout
         named = (protocol.name, *settings)
         return Processes(self.medium, named, processes, self._sites(), self.fidelity, timeout_s)
 
@@ -114,12 +118,6 @@ class Run:
     def _on_fate(self, fate: Fate) -> None:
         for listener in self.fate_listeners:
             listener(fate)
-        if self._recorder:
-            try:
-                self._recorder.record(fate)
-            except OSError as error:
-                self._recorder = None
-                self.fail(error)
 
     @property
     def state(self) -> State:
@@ -156,7 +154,10 @@ class Run:
             event.model_copy(update={"at": to_s(now_ns)}) if event.at is None else event
         )
         if self.folder:
-            self.folder.append_event(step.event)
+            try:
+                self.folder.append_event(step.event)
+            except OSError as error:  # the folder would no longer replay the run
+                self.fail(error)
         self.clock.reach(step.at_ns if step.at_ns == now_ns else now_ns - 1)
         return step
 
@@ -170,9 +171,8 @@ class Run:
         if isinstance(error, BaseException) and not isinstance(error, OSError):
             trace = "".join(traceback.format_exception(error))
         time_s = to_s(self.medium.time_ns)
-        self._errors.append(
-            {"node": None, "time_s": time_s, "reason": str(error), "traceback": trace}
-        )
+        reason = explain_os_error(error) if isinstance(error, OSError) else str(error)
+        self._errors.append({"node": None, "time_s": time_s, "reason": reason, "traceback": trace})
         self.clock.stop()
 
     async def execute(self) -> Summary:
@@ -225,10 +225,7 @@ class Run:
         if self._capture:
             self._capture.close()
         if self._recorder:
-            try:
-                self._recorder.finish(self.medium.time_ns)
-            except OSError as error:
-                self.fail(error)
+            self._recorder.finish(self.medium.time_ns)
         self.multicast.find_best_trees(self.medium.script.flows, self.medium.time_ns)
         self._phase, self._ended_s = "done", time.monotonic()
         self.outcome = self._judge()

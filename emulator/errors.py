@@ -1,5 +1,6 @@
 """What is raised when a user's input is wrong."""
 
+import errno
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -40,3 +41,20 @@ def suggest(word: object, choices: Iterable[str]) -> str:
     if close := get_close_matches(str(word).lower(), by_lower_case, n=1):
         return f"did you mean '{by_lower_case[close[0]]}'?"
     return f"choose from {', '.join(known)}" if known else "there are none to choose from"
+
+
+_REMEDIES = {
+    errno.ENOSPC: "the disk is full; free some space, or choose another --out",
+    errno.EDQUOT: "the disk quota is used up; free some space, or choose another --out",
+    errno.EMFILE: "too many open files; raise the limit, as with `ulimit -n 1024`",
+    errno.EAGAIN: "too many processes; raise `ulimit -u`, or pack the nodes with --workers",
+    errno.ENOMEM: "out of memory; pack the nodes with --workers",
+}
+
+
+def explain_os_error(error: OSError) -> str:
+    """What the host has run out of, and what to do about it."""
+    if error.errno is None or not error.strerror:
+        return str(error)
+    cause = _REMEDIES.get(error.errno, error.strerror)
+    return f"{error.filename}: {cause}" if error.filename and error.errno != errno.EMFILE else cause

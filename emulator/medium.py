@@ -133,5 +133,5 @@ class Medium:
             elif kind == wire.HOLD:
                 books.hold(node, record[1])
             elif kind == wire.CRASHED:
-                self.crash(node, f"its protocol raised {record[1]}", record[2])
+                self.crash(node, record[1], record[2])
                 return  # the crash has released all that the node held

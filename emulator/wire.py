@@ -36,7 +36,7 @@ CREATED = 1  # copy, flow, size
 HOLD = 2  # copy
 RELEASE = 3  # copy, drop reason or None
 DELIVERED = 4  # packet id, hops
-CRASHED = 5  # the exception in a line, traceback
+CRASHED = 5  # the reason in a line, traceback or None
 
 # Between the controller and a daemon: (kind, ...).
 GRANT = 0  # inputs, until_ns: run to that time, and answer DONE

@@ -12,7 +12,8 @@ import typer
 
 from controller.cli import commands
 from controller.cli.arguments import EXIT_BAD_INPUT, EXIT_FAILED
-from emulator.errors import InputError
+from controller.cli.terminal import complain
+from emulator.errors import InputError, explain_os_error
 
 app = typer.Typer(
     add_completion=False,
@@ -54,14 +55,15 @@ def main() -> None:
     # Imports make objects that last. Searching them for garbage is a tenth of a short command.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    _add_commands()
     try:
+        _add_commands()
         app(prog_name="hopyard")
     except InputError as error:
-        from controller.cli.terminal import complain
-
         complain("error", str(error))
         sys.exit(EXIT_BAD_INPUT)
     except BrokenPipeError:  # as after `| head`; Python would complain again when it exits
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(EXIT_FAILED)
+    except OSError as error:
+        complain("error", explain_os_error(error))
         sys.exit(EXIT_FAILED)

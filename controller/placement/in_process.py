@@ -9,15 +9,25 @@ from controller.placement.base import Census, Placement
 from emulator.medium import Medium
 from node_daemon.runtime.host import Host
 from node_daemon.runtime.setup import Setup
+from node_daemon.runtime.watchdog import Watchdog
 
 _SLICE_S = 0.01  # then the API and signals get their turn
 
 
 class InProcess(Placement):
-    def __init__(self, medium: Medium, setup: Setup) -> None:
+    def __init__(self, medium: Medium, setup: Setup, timeout_s: float) -> None:
         super().__init__()
         self.host = Host(setup)
         self._medium = medium
+        self._timeout_s = timeout_s
+        self._watchdog: Watchdog | None = None
+
+    async def open(self) -> None:
+        self._watchdog = Watchdog(lambda: self.host.running, self._timeout_s)
+
+    async def close(self) -> None:
+        if self._watchdog:
+            self._watchdog.close()
 
     def window(self, limit_ns: int) -> None:
         medium, host = self._medium, self.host

@@ -88,7 +88,7 @@ class Processes(Placement):
             for slot, members in by_slot.items():
                 daemon = slots[slot]
                 if daemon is None and kind == wire.START:
-                    daemon = slots[slot] = self.hub.spawn(slot)
+                    daemon = slots[slot] = self.hub.spawn(slot, packed=not self._one_each)
                     self.on_spawn(daemon)
                 if daemon and kind == wire.KILL and self._one_each:
                     slots[slot] = None

@@ -1,5 +1,6 @@
 """A run's folder: claimed before the run, and complete in itself afterwards."""
 
+import contextlib
 import io
 import json
 import os
@@ -18,23 +19,36 @@ from emulator.errors import InputError
 from emulator.scenario.events import Event
 
 _OURS = ("scenario.yaml", "summary.json", "inputs", *TABLES, *MEASURE_TABLES)
+_DRAFT = "summary.json.part"
+_SUMMARY_BYTES, _FLOW_BYTES = 32_768, 1024
 
 
 class RunFolder:
     def __init__(self, out: Path | None, experiment: Experiment, clock: str) -> None:
         """Make the folder, and save the resolved scenario with copies of the files it names."""
         document, inputs = resolve(experiment, clock)
+        made: list[Path] = []
         try:
             self.path = _claim(out) if out else _fresh(Path("runs"), experiment.name)
             # `events` comes last, so that injecting one only ever appends a line.
             events = document.pop("events")
             with (self.path / "scenario.yaml").open("x", encoding="utf-8") as file:
+                made = [self.path / name for name in ("scenario.yaml", _DRAFT)]
+                made += [self.path / "inputs" / name for name in inputs]
                 file.write(_yaml(document) + "events:\n" + "".join(map(_event_line, events)))
             for name, content in inputs.items():
                 (self.path / "inputs").mkdir(exist_ok=True)
                 (self.path / "inputs" / name).write_bytes(content)
+            # Room for the summary is taken now, so that a disk that fills cannot cost it.
+            flows = len(experiment.world.script.flows)
+            (self.path / _DRAFT).write_bytes(b" " * (_SUMMARY_BYTES + _FLOW_BYTES * flows))
         except OSError as error:
-            where = error.filename or out
+            with contextlib.suppress(OSError):  # so that the same command can be given again
+                for path in made:
+                    path.unlink(missing_ok=True)
+                if made:
+                    (self.path / "inputs").rmdir()
+            where = error.filename or out or "runs"
             raise InputError(f"cannot write {where}: {error.strerror}; change --out") from None
 
     def append_event(self, event: Event) -> None:
@@ -43,8 +57,10 @@ class RunFolder:
 
     def write_summary(self, summary: Summary) -> None:
         """All or nothing: a folder with a summary holds a run that has ended."""
-        draft = self.path / "summary.json.part"
-        draft.write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
+        draft = self.path / _DRAFT
+        with draft.open("r+" if draft.exists() else "w", encoding="utf-8") as file:
+            file.write(json.dumps(summary, indent=2) + "\n")
+            file.truncate()
         draft.replace(self.path / "summary.json")
 
 

@@ -1,5 +1,6 @@
 """Writes a run's tables as it goes."""
 
+from collections.abc import Callable
 from dataclasses import astuple
 from pathlib import Path
 
@@ -21,14 +22,27 @@ _COUNTERS = f"{_FRAMES} frames_sent bytes_sent frames_received"
 
 
 class Recorder:
-    def __init__(self, folder: Path, world: World, medium: Medium, tally: Tally) -> None:
-        self._folder = folder
+    """A table that cannot be written is reported, and costs none of the others."""
+
+    def __init__(
+        self,
+        folder: Path,
+        world: World,
+        medium: Medium,
+        tally: Tally,
+        on_error: Callable[[OSError], None],
+    ) -> None:
         self._names = world.names
         self._medium = medium
         self._tally = tally
         self._interval_ns = to_ns(world.scenario.sample_interval)
-        self._packets = Table(folder / "packets.csv", _PACKETS.split())
-        self._series = Table(folder / "timeseries.csv", _SERIES.split())
+        self._packets = Table(folder / "packets.csv", _PACKETS.split(), on_error)
+        self._series = Table(folder / "timeseries.csv", _SERIES.split(), on_error)
+        energy = [*(f"{state}_s" for state in STATES), "energy_j", "battery"]
+        columns = ["node", "state", "x", "y", "restarts", *_COUNTERS.split()]
+        self._nodes = Table(
+            folder / "nodes.csv", columns + energy * bool(medium.air.meter), on_error
+        )
         self._sampled_ns = 0
         self._before = self._counts()
         medium.agenda.at(self._interval_ns, self._tick, rank=SAMPLE)
@@ -66,19 +80,14 @@ class Recorder:
         self._before, self._sampled_ns = counts, time_ns
 
     def finish(self, time_ns: int) -> None:
-        try:
-            if time_ns > self._sampled_ns:
-                self._sample(time_ns)
-            self._write_nodes(time_ns)
-        finally:
-            self._packets.close()
-            self._series.close()
+        if time_ns > self._sampled_ns:
+            self._sample(time_ns)
+        self._add_nodes(time_ns)
+        for table in (self._series, self._nodes, self._packets):
+            table.close()
 
-    def _write_nodes(self, time_ns: int) -> None:
-        counters, meter = _COUNTERS.split(), self._medium.air.meter
-        energy = [*(f"{state}_s" for state in STATES), "energy_j", "battery"] if meter else []
-        columns = ["node", "state", "x", "y", "restarts", *counters, *energy]
-        table = Table(self._folder / "nodes.csv", columns)
+    def _add_nodes(self, time_ns: int) -> None:
+        counters, meter, table = _COUNTERS.split(), self._medium.air.meter, self._nodes
         for node, station in enumerate(self._medium.stations):
             position = self._medium.network.position(node, time_ns) or (None, None)
             figures = [getattr(station, key) for key in counters]
@@ -86,4 +95,3 @@ class Recorder:
                 figures += [to_s(round(ns)) for ns in meter.times_ns(node, time_ns)]
                 figures += [meter.used_j(node, time_ns), meter.level(node, time_ns)]
             table.add(self._names[node], station.state, *position, max(0, station.life), *figures)
-        table.close()

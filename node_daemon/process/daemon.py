@@ -12,6 +12,7 @@ from node_daemon.process import udp
 from node_daemon.process.alarm import Alarm
 from node_daemon.process.pace import Lags, Pace
 from node_daemon.runtime.host import Host
+from node_daemon.runtime.watchdog import Watchdog
 
 _TIMERS_PER_WAKE = 100  # then the socket is read again
 
@@ -22,6 +23,7 @@ class Order(NamedTuple):
     ident: int
     hub: tuple[str, int]
     chunk_bytes: int
+    stuck_s: float | None  # after which it gives up a node itself, to save the others in it
 
 
 class Daemon:
@@ -39,6 +41,8 @@ class Daemon:
         self._lags = Lags()
         self._steps = Lags()
         self._strays = 0
+        if order.stuck_s:
+            Watchdog(lambda: host.running, order.stuck_s)
         asyncio.get_running_loop().add_reader(sock.fileno(), self._read)
 
     def _read(self) -> None:

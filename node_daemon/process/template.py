@@ -3,7 +3,7 @@
 It has the code and the run's settings loaded and no event loop, so daemons share its memory.
 The controller speaks to it in msgpack over a socket pair:
 
-    to it:    the settings, once; ("spawn", daemon, hub address, chunk size); ("kill", daemon)
+    to it:    the settings, once; ("spawn", *Order); ("kill", daemon)
     from it:  ("ready", echo port); ("spawned", daemon, pid, port); ("exited", daemon, code);
               ("error", text)
 """
@@ -22,7 +22,7 @@ from typing import Any, NoReturn
 import msgpack
 import uvloop
 
-from emulator.errors import InputError
+from emulator.errors import InputError, explain_os_error
 from emulator.wire import pack
 from node_daemon.process import echo, udp
 from node_daemon.process.alarm import LIBC
@@ -63,7 +63,8 @@ class Template:
             pass  # the controller is gone
         except (OSError, InputError) as error:
             with contextlib.suppress(OSError):
-                self._report("error", str(error))
+                text = explain_os_error(error) if isinstance(error, OSError) else str(error)
+                self._report("error", text)
         finally:
             for pid in self._pids.values():
                 os.kill(pid, signal.SIGKILL)

@@ -8,7 +8,7 @@ from typing import Any
 
 from emulator import wire
 from node_daemon.api import Protocol
-from node_daemon.runtime.node import Node
+from node_daemon.runtime.node import Node, Stuck
 from node_daemon.runtime.setup import Setup
 from node_daemon.runtime.timers import Timers
 
@@ -30,6 +30,7 @@ class Host:
     def __init__(self, setup: Setup) -> None:
         self.nodes: dict[int, Node] = {}
         self.timers = Timers()
+        self.running: Node | None = None  # the latest to be called, until outputs are taken
         self._setup = setup
         self._outputs: list[wire.Output] = []
 
@@ -45,7 +46,7 @@ class Host:
         return self.take_outputs()
 
     def take_outputs(self) -> list[wire.Output]:
-        outputs, self._outputs = self._outputs, []
+        outputs, self._outputs, self.running = self._outputs, [], None
         return outputs
 
     def fire(self, now_ns: int) -> None:
@@ -73,7 +74,7 @@ class Host:
         # A message without maps cannot be changed, so one decoding serves every receiver.
         shared = len(addresses) == 1 or _is_immutable(parts)
         for node in filter(None, map(self.nodes.get, addresses)):
-            node.now_ns = now_ns
+            self.running, node.now_ns = node, now_ns
             try:  # `_step`, written out: most of a run's calls pass here
                 node.receive(sender, to, parts if shared else wire.unpack(body), size)
             except (Exception, SystemExit) as error:
@@ -82,7 +83,7 @@ class Host:
                 self._collect(node)
 
     def _step(self, node: Node, now_ns: int, handler: Callable[..., None], args: Any) -> None:
-        node.now_ns = now_ns
+        self.running, node.now_ns = node, now_ns
         try:
             handler(node, *args)
         except (Exception, SystemExit) as error:
@@ -91,7 +92,14 @@ class Host:
             self._collect(node)
 
     def _crash(self, node: Node, error: BaseException) -> None:
-        node.records.append((wire.CRASHED, *describe(error)))
+        if isinstance(error, Stuck):  # a time-out, like that of a process, and no traceback
+            where = _frames_in_protocol(error)[-1:]
+            place = "".join(f", at {frame.filename}:{frame.lineno}" for frame in where)
+            reason = f"its protocol let no time pass within `daemon_timeout`{place}"
+            node.records.append((wire.CRASHED, _encodable(reason), None))
+        else:
+            line, trace = describe(error)
+            node.records.append((wire.CRASHED, f"its protocol raised {line}", trace))
         self._remove(node.address)
 
     def _collect(self, node: Node) -> None:
@@ -158,6 +166,11 @@ def describe(error: BaseException) -> tuple[str, str]:
     text = "".join(traceback.format_exception(type(error), error, frames))
     line = f"{type(error).__name__}: {error}".partition("\n")[0]
     return _encodable(line), _encodable(text)
+
+
+def _frames_in_protocol(error: BaseException) -> list[traceback.FrameSummary]:
+    ours = tuple(str(Path(__file__).parents[1] / part) for part in ("runtime", "api"))
+    return [f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith(ours)]
 
 
 def _encodable(text: str) -> str:

@@ -16,12 +16,17 @@ from node_daemon.runtime.timers import Timers
 _LIFE_SHIFT = 32  # a packet's sequence number starts anew, above these bits, in each life
 
 
+class Stuck(SystemExit):
+    """Raised inside a protocol that does not return. `except Exception` does not stop it."""
+
+
 class Node:
     def __init__(self, setup: Setup, timers: Timers, address: int, life: int) -> None:
         self.address = address
         self.life = life
         self.now_ns = 0
         self.asleep = False
+        self.stuck = False
         self.records: list[tuple[Any, ...]] = []
         self.custody = Custody(self.records)
         self.protocol = setup.protocol.__new__(setup.protocol)
@@ -167,6 +172,8 @@ class Node:
         return timer
 
     def _due_ns(self, delay: float) -> int:
+        if self.stuck:
+            raise Stuck
         if not 0 <= delay < math.inf:
             raise ValueError(f"a timer's delay is a finite number of seconds from 0, not {delay}")
         # A tiny delay still moves time, or waiting for `now` to pass a deadline could never end.

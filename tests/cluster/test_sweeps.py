@@ -29,7 +29,7 @@ def held(cluster, tmp_path):
     """A sweep in which every worker is in the middle of a run."""
     (tmp_path / "held.py").write_text(HELD.format(home=tmp_path))
     (tmp_path / "flows.csv").write_text("src,dst,rate\n0,1,10\n")
-    keys = scenario(radio={"loss": 0.3}, traffic=[{"file": "flows.csv"}])
+    keys = scenario(daemon_timeout=600, radio={"loss": 0.3}, traffic=[{"file": "flows.csv"}])
     (tmp_path / "s.json").write_text(json.dumps(keys))
     (tmp_path / "log").touch()
     (tmp_path / "hold").touch()

@@ -34,6 +34,10 @@ class Spins(Raises):
         pathlib.Path(__file__).with_name("spinning").touch()
         while True:
             pass
+
+class Dithers(Raises):
+    def misbehave(self):
+        self.after(0, self.misbehave)
 """
 
 
@@ -116,6 +120,38 @@ def test_a_stuck_protocol_is_named_after_the_time_out(live, trouble):
     (failure,) = wait_for(lambda: run.status()["failures"])
     assert (failure["node"], run.status()["state"]) == (2, "running")
     assert "did not answer for 2s" in failure["reason"]
+
+
+@pytest.mark.parametrize(
+    ("name", "workers", "line"), [("Spins", 0, 19), ("Dithers", 0, 24), ("Spins", 2, 19)]
+)
+def test_a_stuck_protocol_is_named_among_others_in_its_process(trouble, name, workers, line):
+    summary = hopyard.run(
+        trouble(name, daemon_timeout=1 + workers), clock="virtual", workers=workers
+    )
+    (failure,) = summary["failures"]
+    assert (summary["status"], failure["node"]) == ("failed", 2)
+    assert failure["reason"].endswith((f"trouble.py:{line}", f"trouble.py:{line + 1}"))
+    assert_accounted(summary)
+
+
+def test_the_others_in_its_process_outlive_a_stuck_protocol_on_the_real_clock(live, trouble):
+    run = live(trouble("Spins", daemon_timeout=4), "--workers", 1)
+    wait_for(lambda: run.status()["failures"])
+    sent = run.status()["sent"]
+    wait_for(lambda: run.status()["sent"] > sent + 5)
+    assert [node["state"] for node in run.get("nodes")] == ["up", "up", "crashed", "up"]
+
+
+@pytest.mark.parametrize("clock", CLOCKS)
+def test_a_stopped_daemon_is_named_and_killed_after_the_time_out(live, clock):
+    run = live(LONG | {"daemon_timeout": 2}, *CLOCKS[clock], "--keep-open")
+    pid = run.get("nodes/2")["pid"]
+    os.kill(pid, signal.SIGSTOP)
+    (failure,) = wait_for(lambda: run.status()["failures"])
+    assert (failure["node"], f"pid {pid}" in failure["reason"]) == (2, True)
+    wait_for(lambda: is_gone(pid))
+    wait_for(lambda: run.status()["status"] == {"real": "running", "virtual": "failed"}[clock])
 
 
 def test_a_daemon_killed_from_outside_fails_a_virtual_run(live):
