@@ -1,13 +1,16 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+BENCHMARKS ?= simulators thousand real_clock scale cluster predict froms_decision
 
 .PHONY: demo test lint format bench
 
 demo: $(VENV)/installed
 	$(BIN)/hopyard run demo
 
+# Compiled first: the tests start many processes, which PYTHONDONTWRITEBYTECODE would slow.
 test: lint
+	$(BIN)/python -m compileall -q controller emulator hopyard node_daemon
 	$(BIN)/pytest -n 2
 
 lint: $(VENV)/installed-dev
@@ -21,8 +24,9 @@ format: $(VENV)/installed-dev
 	$(BIN)/ruff check --fix .
 
 bench: $(VENV)/installed-dev
-	$(BIN)/python benchmarks/startup.py
-	$(BIN)/python benchmarks/real_clock.py
+	@missed=0; for name in $(BENCHMARKS); do \
+	  echo "== $$name"; $(BIN)/python benchmarks/$$name.py || missed=1; \
+	done; exit $$missed
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -5,7 +5,7 @@ from controller.studies.bundled import league
 from controller.studies.bundled.league import networks
 from controller.studies.study import TABLES, Data
 from controller.sweeps.folder import read_sweep
-from tests.support.live import read_csv
+from tests.support.live import hopyard, read_csv
 from tests.support.sim import Sim
 
 
@@ -40,3 +40,5 @@ def test_the_tables_tell_a_protocol_that_recovers_from_one_that_cannot(tmp_path,
     data = Data({name: read_sweep(tmp_path / name) for name in networks.NETWORKS}, False)
     assert league.estimate(data, "aodv", "recovery", ["faults"]).mean < 5
     assert "| aodv |" in (tmp_path / "claims.md").read_text()
+    assert hopyard("report", tmp_path, "--out", tmp_path / "page.html").returncode == 0
+    assert "55.0 ± 0.0 (2)" in (tmp_path / "page.html").read_text()

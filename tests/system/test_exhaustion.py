@@ -32,7 +32,7 @@ def test_a_disk_that_takes_no_more_ends_the_run_and_keeps_what_was_measured(tmp_
     assert_accounted(summary)
     rows = read_csv(tmp_path / "out/packets.csv")
     assert 500 < len(rows) < summary["sent"] < 2000
-    assert all(float(row["delay_s"]) == float(rows[0]["delay_s"]) for row in rows)
+    assert (tmp_path / "out/packets.csv").read_bytes().endswith(b"\r\n")
     assert len(read_csv(tmp_path / "out/nodes.csv")) == 2
 
 

@@ -1,0 +1,51 @@
+"""A thousand moving nodes as a thousand processes, on the real clock. Linux only."""
+
+import sys
+import time
+
+import psutil
+from common import check, field, finish, report, run, started, status_of, wait_until
+
+NODES = int(sys.argv[1]) if sys.argv[1:] else 1000
+FLOWS = {"src": "random", "dst": "random", "rate": 2}
+SCENARIO = field(NODES) | {
+    "duration": 30,
+    "protocol": "aodv",
+    "traffic": [FLOWS | {"start": 1 + index, "stop": 28} for index in range(10)],
+}
+
+
+def describe(summary):
+    verdict = summary["fidelity"]
+    return (
+        f"99th percentile of lag {verdict['lag_p99_s'] * 1e3:.1f} ms, "
+        f"{verdict['host_drops']} host drops, fidelity {'ok' if verdict['ok'] else 'not ok'}"
+    )
+
+
+def main():
+    began_s = time.monotonic()
+    with started(SCENARIO, "--api", "127.0.0.1:0", "--keep-open") as (process, wait):
+        status = status_of(process)
+        wait_until(lambda: status()["state"] == "running")
+        report(f"{NODES} processes running", time.monotonic() - began_s, 10, "s", at_most=1)
+        wait_until(lambda: status()["time_s"] >= 25)
+        (template,) = psutil.Process(process.pid).children()
+        sizes_mb = [daemon.memory_full_info().pss / 1e6 for daemon in template.children()]
+        wait_until(lambda: status()["state"] == "done")
+        process.terminate()
+        wait()
+    report("proportional memory, mean", sum(sizes_mb) / len(sizes_mb), 5, "MB", at_most=1)
+    report("proportional memory, most", max(sizes_mb), 5, "MB", at_most=1)
+    # Again, since reading the memory of a thousand processes is a load of its own.
+    summary = run(SCENARIO)[0]
+    report("delivered", 100 * summary["delivery_ratio"], 90, "%", at_least=1)
+    check("no host drops", not summary["fidelity"]["host_drops"], describe(summary))
+    if speed := summary["fidelity"]["suggested_speed"]:
+        slower = run(SCENARIO, "--speed", speed)[0]
+        check(f"at the named --speed {speed:g}", slower["fidelity"]["ok"], describe(slower))
+    finish()
+
+
+if __name__ == "__main__":
+    main()
