@@ -85,18 +85,37 @@ def test_a_bystander_learns_by_overhearing():
 @both
 @pytest.mark.parametrize(("mac", "estimator"), [("ideal", "box"), ("wifi", "exponential")])
 def test_it_settles_and_finds_a_way_round_a_killed_relay(name, mac, estimator):
+    """The long way, through 5, opens late. So the trail runs through 2 when that dies."""
     sim = Sim(
-        duration=50,
-        topology=grid(3, 5),
+        duration=40,
+        topology=links([0, 1], [1, 2], [2, 3], [1, 4], [4, 5], [5, 6], [6, 3]),
         radio={"mac": mac},
         protocol={"name": name, "estimator": estimator},
-        traffic=flow(5, 9, 4, stop=49),
-        events=[event(25, "kill", node=7)],
+        traffic=flow(0, 3, 4, stop=39),
+        events=[event(0, "kill", 10, node=5), event(20, "kill", node=2)],
     )
     sim.finish()
-    assert sim.delivery_ratio(10, 25) > 0.95
-    assert sim.delivery_ratio(35) > 0.95
-    assert 6 <= mean_hops(sim, 35) < 7.5
+    assert sim.delivery_ratio(5, 20) > 0.95
+    assert fmean(fate.hops for fate in sim.delivered(5, 20)) < 3.5
+    assert sim.delivery_ratio(25) > 0.95
+    assert 5 <= mean_hops(sim, 25) < 5.8
+
+
+@both
+def test_delivery_comes_back_after_a_storm(name):
+    faults = [event(5 + node, "kill", 4, node=node) for node in range(9)]
+    faults += [event(8, "partition", 9, groups=[[0, 1, 3]]), event(12, "sleep", 8, node=4)]
+    sim = Sim(
+        duration=45,
+        topology=grid(3, 3),
+        radio={"mac": "wifi", "loss": 0.1},
+        protocol=name,
+        traffic=[flow(0, 8, 2, stop=44), flow(6, 2, 2, stop=44)],
+        events=faults,
+    )
+    sim.finish()
+    assert sim.delivery_ratio(5, 20) < 0.7
+    assert sim.delivery_ratio(28) > 0.95
 
 
 def hops_across_a_dear_link(**protocol):
