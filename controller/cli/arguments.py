@@ -1,5 +1,6 @@
 """The arguments and exit statuses that several commands share."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -21,4 +22,11 @@ SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Use this seed
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
 ClusterOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler.")
+]
+ResumedOutOption = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="The folder to fill or resume. Default: one in runs/."),
+]
+JobsOption = Annotated[
+    int | None, typer.Option(metavar="N", min=1, help="Runs at once. Default: one a core.")
 ]

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from controller.cli.arguments import ClusterOption
+from controller.cli.arguments import ClusterOption, JobsOption, ResumedOutOption
 
 
 def command(
@@ -11,13 +11,8 @@ def command(
     full: Annotated[
         bool, typer.Option("--full", help="The paper's size, and not one of a few minutes.")
     ] = False,
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="The folder to fill or resume. Default: one in runs/."),
-    ] = None,
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Runs at once. Default: one a core.")
-    ] = None,
+    out: ResumedOutOption = None,
+    jobs: JobsOption = None,
     cluster: ClusterOption = None,
 ) -> None:
     """Rerun published experiments, and judge each claim."""

@@ -1,9 +1,14 @@
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from controller.cli.arguments import ClusterOption, ScenarioArgument, SetOption
+from controller.cli.arguments import (
+    ClusterOption,
+    JobsOption,
+    ResumedOutOption,
+    ScenarioArgument,
+    SetOption,
+)
 
 
 def command(
@@ -27,13 +32,8 @@ def command(
         typer.Option(metavar="N|A-B|A,B,...", help="How many seeds, or which. Default: 5."),
     ] = None,
     assignments: SetOption = None,
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="The folder to fill or resume. Default: one in runs/."),
-    ] = None,
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Runs at once. Default: one a core.")
-    ] = None,
+    out: ResumedOutOption = None,
+    jobs: JobsOption = None,
     cluster: ClusterOption = None,
 ) -> None:
     """Run a scenario across protocols, settings and seeds."""

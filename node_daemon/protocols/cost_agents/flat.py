@@ -8,7 +8,6 @@ from node_daemon.api import (
     Frame,
     Packet,
     Parameters,
-    Protocol,
     Route,
     Seconds,
     Timer,
@@ -26,8 +25,10 @@ from node_daemon.protocols.cost_agents.messages import (
     Search,
     extended,
 )
-from node_daemon.protocols.cost_agents.tables import MOST_ROWS, Recent, Shown, Trail, Weights
+from node_daemon.protocols.cost_agents.tables import MOST_ROWS, Shown, Trail, Weights
+from node_daemon.protocols.parts.recent import Recent
 from node_daemon.protocols.parts.sequence import SequenceSpace
+from node_daemon.protocols.parts.table_time import TableTime
 from node_daemon.protocols.parts.waiting import Waiting
 
 LINK_COST = 1.0  # the paper states none
@@ -38,7 +39,7 @@ MOST_ANSWERED = 256
 NUMBERS = SequenceSpace(16)
 
 
-class CostAgents(Protocol):
+class CostAgents(TableTime):
     """Agents walk at random by learned weights, and the first to arrive marks a path for data."""
 
     class Params(Parameters):
@@ -64,12 +65,11 @@ class CostAgents(Protocol):
         hold_s = WAITING_HOLD_S + self.params.timeout * 2**self.params.attempts
         self.waiting = Waiting(self, hold_s, MOST_WAITING)
         self.number = self.rng.randrange(NUMBERS.size)  # unlike those from before a restart
-        self.slept_at = self.now
         period = self.params.hello_interval
         self.every(period, self.tick, jitter=period / 10, first=self.rng.uniform(0, period / 4))
 
     def on_receive(self, frame: Frame) -> None:
-        self.neighbours[frame.sender] = self.now
+        self.neighbours[frame.sender] = self.table_time()
         kind, _, *fields = frame.message
         if frame.packet:
             self.forward(frame.packet, *fields)
@@ -90,16 +90,12 @@ class CostAgents(Protocol):
 
     def tick(self) -> None:
         if not self.is_asleep():
-            oldest = self.now - (HELLOS_MISSED + 0.5) * self.params.hello_interval
+            oldest = self.table_time() - (HELLOS_MISSED + 0.5) * self.params.hello_interval
             self.neighbours = {n: at for n, at in self.neighbours.items() if at >= oldest}
             self.broadcast((HELLO, 0))
 
-    def on_sleep(self) -> None:
-        self.slept_at = self.now
-
     def on_wake(self) -> None:
-        for neighbour in self.neighbours:  # a deaf node learns nothing from silence
-            self.neighbours[neighbour] += self.now - self.slept_at
+        super().on_wake()
         self.after(self.rng.uniform(0, self.params.hello_interval / 20), self.tick)
         for dst in self.waiting.destinations():
             self.cancel_search(dst)

@@ -16,7 +16,8 @@ from node_daemon.protocols.cost_agents import equations
 from node_daemon.protocols.cost_agents.equations import Row
 from node_daemon.protocols.cost_agents.flat import CostAgents
 from node_daemon.protocols.cost_agents.messages import SUB_BACKWARD, Agent, Path, Search, extended
-from node_daemon.protocols.cost_agents.tables import MOST_ROWS, HopWeights, Members, Recent, Shown
+from node_daemon.protocols.cost_agents.tables import MOST_ROWS, HopWeights, Members, Shown
+from node_daemon.protocols.parts.recent import Recent
 
 MOST_SUB_DESTINATIONS = 8  # for each group
 MOST_LEGS = 256

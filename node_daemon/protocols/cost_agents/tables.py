@@ -1,32 +1,15 @@
 """What a node remembers. Each table has a bound."""
 
-from collections import OrderedDict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from node_daemon.protocols.cost_agents.equations import Row
-
-K = TypeVar("K")
-V = TypeVar("V")
+from node_daemon.protocols.parts.recent import Recent
 
 FIRST_WEIGHT = 1.0
 MOST_ROWS = 1024
 MOST_MEMBERS = 64
 MEMBER_HOLD_S = 120.0
-
-
-class Recent(OrderedDict[K, V]):
-    """A mapping that keeps the keys last `put`."""
-
-    def __init__(self, limit: int) -> None:
-        super().__init__()
-        self._limit = limit
-
-    def put(self, key: K, value: V) -> None:
-        self[key] = value
-        self.move_to_end(key)
-        if len(self) > self._limit:
-            self.popitem(last=False)
 
 
 class Weights:

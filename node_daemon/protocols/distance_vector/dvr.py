@@ -11,13 +11,14 @@ from typing import Any
 from node_daemon.api import Frame, Parameters, Route, Seconds, Timer, param
 from node_daemon.protocols.distance_vector.table import Neighbour, Table
 from node_daemon.protocols.parts.forwarding import HopByHop
+from node_daemon.protocols.parts.table_time import TableTime
 
 HEADER_BYTES, ENTRY_BYTES, PACKET_BYTES = 4, 20, 512
 ENTRIES_PER_PACKET = (PACKET_BYTES - HEADER_BYTES) // ENTRY_BYTES
 LAST_ADDRESS = 0xFFFF
 
 
-class Dvr(HopByHop):
+class Dvr(HopByHop, TableTime):
     """Distance vector, with poisoned reverse and triggered and periodic updates."""
 
     class Params(Parameters):
@@ -35,7 +36,6 @@ class Dvr(HopByHop):
         self.changed: set[int] = set()
         self.full_update_due = False
         self.trigger: Timer | None = None
-        self.slept_at = self.now
         self.every(self.params.period, self.tick, jitter=self.params.period / 10)
         self.announce([], full=True)
 
@@ -63,20 +63,16 @@ class Dvr(HopByHop):
         if frame.packet and any(self.next_hop(dst) is not None for dst in frame.packet.dsts):
             self.forward(frame.packet)
 
-    def on_sleep(self) -> None:
-        self.slept_at = self.now
-
     def on_wake(self) -> None:
-        for neighbour in self.table.neighbours.values():  # a deaf node learns nothing from silence
-            neighbour.heard_at += self.now - self.slept_at
+        super().on_wake()
         self.announce([], full=True)
 
     def learn(self, sender: int, entries: Any, first: int = 0, last: int = -1) -> None:
         neighbour = self.table.neighbours.get(sender)
         if not neighbour:
-            neighbour = self.table.neighbours[sender] = Neighbour(self.now, self.link_cost(sender))
+            neighbour = self.table.neighbours[sender] = Neighbour(0.0, self.link_cost(sender))
             self.announce([], full=True)
-        neighbour.heard_at = self.now
+        neighbour.heard_at = self.table_time()
         vector, link = neighbour.vector, (neighbour.hears_us, neighbour.link_cost)
         neighbour.link_cost = self.link_cost(sender)
         if first <= self.address <= last:
@@ -106,7 +102,7 @@ class Dvr(HopByHop):
     def tick(self) -> None:
         if self.is_asleep():
             return
-        oldest = self.now - (self.params.missed + 0.5) * self.params.period
+        oldest = self.table_time() - (self.params.missed + 0.5) * self.params.period
         self.forget([a for a, n in self.table.neighbours.items() if n.heard_at < oldest])
         self.full_update_due = True
         self.send_update()

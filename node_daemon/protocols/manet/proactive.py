@@ -2,11 +2,12 @@
 
 from node_daemon.api import Frame, Parameters, param
 from node_daemon.protocols.parts.forwarding import HopByHop
+from node_daemon.protocols.parts.table_time import TableTime
 
 MAX_PACKET_BYTES = 1472  # what UDP carries in a 1,500-byte IP packet
 
 
-class Proactive(HopByHop):
+class Proactive(HopByHop, TableTime):
     class Params(Parameters):
         link_feedback: bool = param(False, "a failed unicast breaks the link at once")
         age_in_sleep: bool = param(False, "hold times run on while the radio is off")
@@ -14,22 +15,8 @@ class Proactive(HopByHop):
 
     params: Params
 
-    def on_start(self) -> None:
-        self._stopped_at: float | None = None
-        self._stopped_s = 0.0
-
-    def table_time(self) -> float:
-        """The clock of hold times. A deaf node learns nothing from silence, so sleep stops it."""
-        return (self.now if self._stopped_at is None else self._stopped_at) - self._stopped_s
-
-    def on_sleep(self) -> None:
-        if not self.params.age_in_sleep:
-            self._stopped_at = self.now
-
-    def on_wake(self) -> None:
-        if self._stopped_at is not None:
-            self._stopped_s += self.now - self._stopped_at
-            self._stopped_at = None
+    def ages_in_sleep(self) -> bool:
+        return self.params.age_in_sleep
 
     def lose_link(self, neighbour: int) -> None:
         """Stop routing through a neighbour."""

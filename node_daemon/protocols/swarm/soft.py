@@ -8,7 +8,6 @@ Whoever hears a message lays a trail toward its source. Data therefore marks the
 which a destination sends to its sources, and ants mark the way for data.
 """
 
-from collections import OrderedDict
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -19,12 +18,13 @@ from node_daemon.api import (
     Packet,
     Parameters,
     PerSecond,
-    Protocol,
     Route,
     Seconds,
     Timer,
     param,
 )
+from node_daemon.protocols.parts.recent import Recent
+from node_daemon.protocols.parts.table_time import TableTime
 from node_daemon.protocols.swarm.equations import LEAST_COST, repelled, squared_distance
 from node_daemon.protocols.swarm.estimators import ESTIMATORS, Trail
 
@@ -42,7 +42,7 @@ class Neighbour:
     trails: dict[int, Trail] = field(default_factory=dict)  # by destination
 
 
-class SoftRouting(Protocol):
+class SoftRouting(TableTime):
     class Params(Parameters):
         sensitivity: float = param(
             10.0, "F: how strongly a better trail is preferred", at_least=0, at_most=1e6
@@ -73,12 +73,11 @@ class SoftRouting(Protocol):
 
     def on_start(self) -> None:
         self.neighbours: dict[int, Neighbour] = {}
-        self.carried: OrderedDict[Hashable, None] = OrderedDict()  # the latest packets and ants
+        self.carried: Recent[Hashable, None] = Recent(MOST_CARRIED)  # the latest packets and ants
         self.sources: dict[int, int] = {}  # of the flows that end here, by flow
         self.ant_timers: dict[int, Timer] = {}  # by source
         self.ant_number = self.rng.randrange(ANT_NUMBERS)  # unlike those before a restart
         self.arrivals, self.arrivals_cost = 0, 0.0
-        self.slept_at = self.now
         period = self.params.hello
         self.every(period, self.tick, jitter=period / 10, first=self.rng.uniform(0, period / 10))
 
@@ -88,18 +87,11 @@ class SoftRouting(Protocol):
         if self.is_asleep():
             return
         now = self.now
-        oldest = now - (MISSED_HELLOS + 0.5) * self.params.hello
+        oldest = self.table_time() - (MISSED_HELLOS + 0.5) * self.params.hello
         self.neighbours = {a: n for a, n in self.neighbours.items() if n.heard_at >= oldest}
         for each in self.neighbours.values():
             each.trails = {dst: t for dst, t in each.trails.items() if not t.has_faded(now)}
         self.broadcast([self.where()])
-
-    def on_sleep(self) -> None:
-        self.slept_at = self.now
-
-    def on_wake(self) -> None:
-        for neighbour in self.neighbours.values():  # a deaf node learns nothing from silence
-            neighbour.heard_at += self.now - self.slept_at
 
     def where(self) -> tuple[float, float] | None:
         return self.position() if self.params.cost == "distance2" else None
@@ -138,7 +130,7 @@ class SoftRouting(Protocol):
         neighbour = self.neighbours.get(frame.sender)
         if not neighbour:
             neighbour = self.neighbours[frame.sender] = Neighbour()
-        neighbour.heard_at = self.now
+        neighbour.heard_at = self.table_time()
         neighbour.cost = cost = self.cost_to(frame.sender, where)
         source = frame.sender
         if header:
@@ -176,9 +168,7 @@ class SoftRouting(Protocol):
         if len(frame.message) == 1:
             return
         _, _, steps, *ant = frame.message
-        self.carried[_identity(frame)] = None
-        if len(self.carried) > MOST_CARRIED:
-            self.carried.popitem(last=False)
+        self.carried.put(_identity(frame), None)
         if not frame.packet:
             self.send_ant(ant, cost, steps)
             return

@@ -11,6 +11,7 @@ from node_daemon.protocols.distance_vector.advr.messages import HELLO
 from node_daemon.protocols.distance_vector.advr.settings import MISSED_HELLOS, Settings
 from node_daemon.protocols.distance_vector.advr.table import FlaggedTable
 from node_daemon.protocols.parts.forwarding import HopByHop
+from node_daemon.protocols.parts.table_time import TableTime
 
 
 @dataclass(slots=True)
@@ -23,7 +24,7 @@ class Link:
     updated: bool = False  # by the segments of an agent that is still to arrive
 
 
-class Router(HopByHop):
+class Router(HopByHop, TableTime):
     params: Settings
     needs = ("link_costs",)
 
@@ -37,7 +38,6 @@ class Router(HopByHop):
         self.table = FlaggedTable(self.address, self.params.max_hops)
         self.heard_at: dict[int, float] = {}
         self.links: dict[int, Link] = {}
-        self.slept_at = self.now
         self._hello: Timer | None = None
         interval = self.params.hello_interval
         self.every(interval, self._tick, jitter=interval / 10)
@@ -54,7 +54,7 @@ class Router(HopByHop):
     def hear(self, sender: int, *, hears_us: bool) -> None:
         if sender not in self.heard_at:
             self._plan_hello()
-        self.heard_at[sender] = self.now
+        self.heard_at[sender] = self.table_time()
         if hears_us:
             self._confirm(sender)
         elif sender in self.links:  # it restarted, or the link now works one way
@@ -75,12 +75,8 @@ class Router(HopByHop):
         if frame.packet and any(self.next_hop(dst) is not None for dst in frame.packet.dsts):
             self.forward(frame.packet)
 
-    def on_sleep(self) -> None:
-        self.slept_at = self.now
-
     def on_wake(self) -> None:
-        for neighbour in self.heard_at:  # a deaf node learns nothing from silence
-            self.heard_at[neighbour] += self.now - self.slept_at
+        super().on_wake()
         self._plan_hello()
 
     def _confirm(self, neighbour: int) -> None:
@@ -107,7 +103,7 @@ class Router(HopByHop):
     def _tick(self) -> None:
         if self.is_asleep():
             return
-        oldest = self.now - (MISSED_HELLOS + 0.5) * self.params.hello_interval
+        oldest = self.table_time() - (MISSED_HELLOS + 0.5) * self.params.hello_interval
         for neighbour in [node for node, time in self.heard_at.items() if time < oldest]:
             self._forget(neighbour)
         self._send_hello()

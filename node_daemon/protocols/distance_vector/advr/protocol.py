@@ -44,7 +44,7 @@ class Advr(Router):
         self.guests: list[Agent] = []
         self.stranded: list[Agent] = []  # guests that wait for a link, or for the radio to wake
         self.deposited_at = self.now  # node pheromone
-        self.waiting_since = self.now  # for an agent, while awake
+        self.waiting_since = self.table_time()  # for an agent, while awake
         self.counts: Counter[str] = Counter()
         period = self.params.flag_period
         self.every(period, self.table.reset_flags, jitter=period / 10, first=period)
@@ -79,7 +79,6 @@ class Advr(Router):
 
     def on_wake(self) -> None:
         super().on_wake()
-        self.waiting_since += self.now - self.slept_at
         self.release_stranded()
 
     def on_link_up(self) -> None:
@@ -100,7 +99,7 @@ class Advr(Router):
 
     def arrive(self, agent: Agent, updated: bool) -> None:
         params = self.params
-        self.waiting_since = self.now
+        self.waiting_since = self.table_time()
         verdict = fate(self.node_pheromone(), updated, params.terminate_above, params.clone_below)
         adaptive = params.population == "adaptive"
         # Several nodes may replace one lost agent, so even a fixed population sheds replacements.
@@ -114,9 +113,9 @@ class Advr(Router):
             self.host(self.new_agent(agent.role))
 
     def replace_lost_agents(self) -> None:
-        overdue = self.now - self.waiting_since >= self.params.patience
+        overdue = self.table_time() - self.waiting_since >= self.params.patience
         if overdue and self.links and not self.guests and not self.is_asleep():
-            self.waiting_since = self.now
+            self.waiting_since = self.table_time()
             self.counts["replacements"] += 1
             self.host(self.new_agent(REPLACEMENT))
 
