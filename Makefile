@@ -11,7 +11,7 @@ demo: $(VENV)/installed
 # Compiled first: the tests start many processes, which PYTHONDONTWRITEBYTECODE would slow.
 test: lint
 	$(BIN)/python -m compileall -q controller emulator hopyard node_daemon
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 3 --dist loadgroup
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

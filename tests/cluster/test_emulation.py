@@ -11,6 +11,8 @@ from tests.support.live import hopyard as command
 from tests.support.live import is_gone, wait_for
 from tests.support.sim import assert_accounted, flow, grid, line, scenario
 
+pytestmark = pytest.mark.xdist_group("cluster")  # so that one cluster serves them all
+
 OWN = """
 from hopyard import Protocol
 from neighbour import STEP

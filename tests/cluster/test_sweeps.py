@@ -6,6 +6,8 @@ import pytest
 from tests.support.live import COMMAND, hopyard, is_gone, read_csv, wait_for
 from tests.support.sim import scenario
 
+pytestmark = pytest.mark.xdist_group("cluster")  # so that one cluster serves them all
+
 # Notes which worker has it, and waits while the file `hold` exists.
 HELD = """
 import os, time
