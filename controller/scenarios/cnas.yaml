@@ -3,7 +3,7 @@ duration: 120s
 topology: {kind: grid, rows: 5, cols: 5, spacing: 200m}
 radio: {mac: wifi}
 sleep: {awake: 20s, asleep: 10s}
-protocol: {name: dvr}
+protocol: {name: ecqrouting}
 organisation:
   preset: cnas
   roles: {sensor: [0, 4, 10, 20], cluster_head: 12, regional: 24}

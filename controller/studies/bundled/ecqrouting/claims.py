@@ -1,0 +1,187 @@
+"""Section 6's claims. Those at a point that only the full size has are left out of the default."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from controller.studies.bundled.ecqrouting.experiments import (
+    BOTH,
+    CQ,
+    DSDV,
+    ECQ,
+    LOSS,
+    NO_KALMAN,
+    OLSR,
+    PRIORITY,
+    aged,
+)
+from controller.studies.bundled.ecqrouting.figures import BANDWIDTH, RESPONSE
+from controller.studies.claims import Band, Claim, ordering, ratio, value
+from controller.studies.study import Data
+from controller.sweeps.results import SweepResults
+
+MORE, LESS = (1, math.inf), (0, 1)
+A_TENTH_MORE = (1.05, 1.15)  # the usual band round 1.10 would take in no gain at all
+COMPARED_AT_LOSS = 0.2
+
+HELLOS = (
+    "On a saturated channel OLSR loses HELLOs, and with them its routes. That, and not the airtime "
+    "of exploration, sets the gap; where OLSR keeps its routes there is little to gain."
+)
+CHEAP = "DSDV's updates take little airtime, and its routes outlast those that are lost."
+LOOPS = "CQ-routing's result depends on loops that form as queues grow, and varies widely."
+PAIRS = (
+    "Each step of a wave is two frames, the neighbours of a path pass it on too, and OLSR packs "
+    "several messages into a frame."
+)
+NOISE = (
+    "Among many neighbours a wave contends with itself, and delays measured so lead eCQRouting "
+    "onto longer paths than OLSR's."
+)
+LOAD = (
+    "Both carry about the same: with one destination its channel is full, and with ten it is not."
+)
+KEPT = "A baseline that keeps its tables across a sleep has nothing to wait for."
+QUEUED = "With tables kept neither waits for a route, and both work off what queued in the sleep."
+TIMERS = (
+    "These times follow from timers that the paper does not state. Our eCQRouting explores as "
+    "soon as it wakes, and DSDV's routes hold for 45 s, which is longer than the sleep."
+)
+CUT = (
+    "Links fail afresh each second, so a path of eight seldom lasts. At 0.5 neither OLSR nor "
+    "eCQRouting learns a route across the grid, and there is no ratio."
+)
+FEW_RUNS = "These seeds are too few to bound the ratio."
+NO_PRECEDENCE = (
+    "Priority changes when a pair explores and which path it takes. On one shared channel, with "
+    "first-come queues, neither gives it more of the bandwidth."
+)
+
+
+@dataclass(frozen=True)
+class _Experiment:
+    results: SweepResults
+    metric: str
+    source: str
+
+    def has(self, x: float) -> bool:
+        return x in self.results.labels(self.results.factors[1])
+
+    def at(self, protocol: str, x: float) -> dict[int, float]:
+        return self.results.values(self.metric, {self.results.factors[1]: x}, protocol=protocol)
+
+    def over(
+        self,
+        other: str,
+        x: float,
+        where: str,
+        published: float | Band,
+        reason: str,
+        ours: str = ECQ,
+    ) -> Iterator[Claim]:
+        if self.has(x):
+            a, b = self.at(ours, x), self.at(other, x)
+            text = f"{where}: {ours} over {other}"
+            yield ratio(text, published, a, b, source=self.source, reason=reason)
+
+
+def _awake(data: Data) -> Iterator[Claim]:
+    line = _Experiment(data["line"], BANDWIDTH, "6.1.1")
+    frames = _Experiment(data["line"], "exploration_frames", "6.1.1")
+    for n, over_olsr, over_cq, share in ((1, 1.209, 1.305, 0.15), (10, 1.3655, 1.44, 0.07)):
+        where = f"line + {n}"
+        yield from line.over(OLSR, n, f"Bandwidth, {where}", over_olsr, HELLOS)
+        yield from line.over(CQ, n, f"Bandwidth, {where}", over_cq, LOOPS)
+        yield from frames.over(OLSR, n, f"Exploration frames, {where}", share, PAIRS)
+    yield from line.over(DSDV, 10, "Bandwidth, line + 10", (1.3655, math.inf), CHEAP)
+
+    grid = _Experiment(data["grid"], BANDWIDTH, "6.1.2")
+    gains: list[tuple[int, float | Band, float]] = [(2, A_TENTH_MORE, 1.165), (10, 1.35, 1.66)]
+    for side, gain, over_cq in gains:
+        where = f"Bandwidth, {side}x{side}"
+        yield from grid.over(OLSR, side**2, where, gain, HELLOS)
+        yield from grid.over(CQ, side**2, where, over_cq, LOOPS)
+    yield from grid.over(DSDV, 100, "Bandwidth, 10x10", (1.35, math.inf), CHEAP)
+
+    yield from _Experiment(data["grid"], BANDWIDTH, "6.1.3").over(
+        OLSR, 25, "Bandwidth, 5x5", 1.17, HELLOS
+    )
+    density = _Experiment(data["density"], BANDWIDTH, "6.1.3")
+    yield from density.over(OLSR, 50, "Bandwidth, twice as dense", 1.19, NOISE)
+    yield from density.over(OLSR, 75, "Bandwidth, 3 times as dense", A_TENTH_MORE, NOISE)
+    yield from density.over(OLSR, 200, "Bandwidth, 8 times as dense", LESS, FEW_RUNS)
+
+    heads = _Experiment(data["destinations"], BANDWIDTH, "6.1.4")
+    yield from heads.over(OLSR, 1, "Bandwidth, 1 destination", 1.20, LOAD)
+    yield from heads.over(OLSR, 10, "Bandwidth, 10 destinations", 1.25, LOAD)
+
+
+def _asleep(data: Data) -> Iterator[Claim]:
+    line = _Experiment(data["line-asleep"], RESPONSE, "Table 1")
+
+    def order(text: str, reason: str, *labels: str) -> Claim:
+        times = {label: line.at(label, 1) for label in labels}
+        return ordering(text, times, unit="s", source=line.source, reason=reason)
+
+    yield order("Response time, top three, tables ageing", FEW_RUNS, aged(OLSR), NO_KALMAN, ECQ)
+    yield order("Response time, top three, tables kept", KEPT, OLSR, NO_KALMAN, ECQ)
+    yield order("Response time, the baselines", TIMERS, aged(CQ), aged(DSDV), aged(OLSR))
+    table = {ECQ: 0.7, NO_KALMAN: 3.2, aged(OLSR): 4.3, aged(DSDV): 6.2, aged(CQ): 6.5}
+    for label, seconds in table.items():
+        text, ours = f"Response time: {label}", line.at(label, 1)
+        yield value(text, seconds, ours, unit="s", source=line.source, reason=TIMERS)
+
+    grid = _Experiment(data["grid-asleep"], RESPONSE, "6.2.2")
+    density = _Experiment(data["density-asleep"], RESPONSE, "6.2.3")
+    for other, reason in ((aged(OLSR), TIMERS), (OLSR, QUEUED)):
+        yield from grid.over(other, 100, "Response time, 10x10", 0.37, reason)
+        for nodes, share in ((25, 0.43), (150, 0.59), (250, 0.59)):
+            yield from density.over(other, nodes, f"Response time, {nodes} nodes", share, reason)
+
+
+def _unstable(data: Data) -> Iterator[Claim]:
+    awake = _Experiment(data["unstable"], BANDWIDTH, "6.3")
+    kbps = {seed: bps / 1e3 for seed, bps in awake.at(ECQ, 0.2).items()}
+    text = "Bandwidth, links failing at 0.2"
+    yield value(f"{text}: {ECQ}", 135, kbps, unit="kbit/s", source="6.4.1", reason=CUT)
+    for other in (NO_KALMAN, OLSR, DSDV, CQ):
+        yield from awake.over(other, 0.2, text, MORE, FEW_RUNS)
+    yield from awake.over(OLSR, 0.5, "Bandwidth, links failing at 0.5", MORE, CUT)
+    asleep = _Experiment(data["unstable-asleep"], RESPONSE, "6.3")
+    for other in (aged(OLSR), OLSR):
+        yield from asleep.over(other, 0.2, "Response time, links failing at 0.2", LESS, FEW_RUNS)
+
+
+def performance_at(results: SweepResults, protocol: str, loss: float) -> dict[int, float]:
+    """By seed, between the runs on either side of this loss. With no loss, performance is 1."""
+    points: dict[int, list[tuple[float, float]]] = {}
+    for run in results.runs:
+        if run.point["protocol"] == protocol and "performance" in run.metrics:
+            measured = run.metrics["loss"], run.metrics["performance"]
+            points.setdefault(run.seed, [(0, 1)]).append(measured)
+    curves = {seed: np.array(sorted(each)).T for seed, each in points.items()}
+    return {seed: float(np.interp(loss, x, y)) for seed, (x, y) in curves.items() if x[-1] >= loss}
+
+
+def _priority(data: Data) -> Iterator[Claim]:
+    utility = _Experiment(data["priority"], "utility", "6.4.1")
+    for other, reason in ((ECQ, NO_PRECEDENCE), (OLSR, FEW_RUNS)):
+        yield from utility.over(other, 0.7, "Utility, 70% of bandwidth", MORE, reason, PRIORITY)
+    yield from utility.over(ECQ, 0.42, "Utility, 42% of bandwidth", 1, FEW_RUNS, PRIORITY)
+    comparisons: list[tuple[str, str, float | Band]] = [
+        (PRIORITY, OLSR, MORE),
+        (PRIORITY, ECQ, MORE),
+        (LOSS, PRIORITY, 1.0),
+        (BOTH, PRIORITY, 1.02),
+    ]
+    for a, b, published in comparisons:
+        ours, theirs = (performance_at(data["curves"], x, COMPARED_AT_LOSS) for x in (a, b))
+        text = f"Performance at {COMPARED_AT_LOSS:.0%} loss: {a} over {b}"
+        yield ratio(text, published, ours, theirs, source="6.4.2", reason=NO_PRECEDENCE)
+
+
+def claims(data: Data) -> Iterator[Claim]:
+    for part in (_awake, _asleep, _unstable, _priority):
+        yield from part(data)
