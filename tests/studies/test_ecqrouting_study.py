@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import pytest
 
 import hopyard
@@ -7,7 +5,6 @@ from controller.studies.bundled.ecqrouting import STUDY, networks
 from controller.studies.bundled.ecqrouting.claims import performance_at
 from controller.studies.output import write_study
 from controller.studies.study import Data
-from controller.sweeps.plan import plan
 from controller.sweeps.results import Record, SweepResults
 
 
@@ -45,7 +42,12 @@ def test_every_experiment_of_section_6_has_a_claim_and_a_plot(tmp_path):
     sweeps = {
         name: results(
             tmp_path,
-            plan(replace(sweep, seeds=[1])).points,
+            [
+                {"protocol": p, k: x}
+                for p in sweep.protocols
+                for k in sweep.vary
+                for x in sweep.vary[k]
+            ],
             lambda point, seed: dict.fromkeys(names.split(), seed / 4),
         )
         for name, sweep in STUDY.sweeps(False).items()
