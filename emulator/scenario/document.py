@@ -136,7 +136,7 @@ class _Reader:
             elif error.context_mark and error.context_mark.line != mark.line:
                 problem += f"; check from line {error.context_mark.line + 1}"
             raise FileError(self._name, line, f"not valid YAML: {problem}") from None
-        except (YAMLError, AssertionError, OverflowError, ValueError) as error:
+        except (YAMLError, AssertionError, KeyError, OverflowError, ValueError) as error:
             reason = str(error).partition("\n")[0]
             raise FileError(self._name, None, f"not valid YAML: {reason}") from None
         except RecursionError:

@@ -90,6 +90,13 @@ def test_a_scenario_with_damaged_text(tmp_path_factory, source, cuts):
     assert_loads_or_is_refused(path)
 
 
+@pytest.mark.parametrize("text", ["---\n%YAML 9.9\na: 1", 'a: "\\U99999999"'])
+def test_what_the_yaml_library_trips_over_is_refused(tmp_path, text):
+    (tmp_path / "s.yaml").write_text(text)
+    with pytest.raises(hopyard.InputError, match="not valid YAML"):
+        hopyard.load(tmp_path / "s.yaml")
+
+
 def test_a_scenario_past_its_size_is_refused_unread(tmp_path):
     (tmp_path / "s.yaml").write_text("duration: 1\n" + "# padding\n" * 2**21)
     with pytest.raises(hopyard.InputError, match="at most 16 MiB"):

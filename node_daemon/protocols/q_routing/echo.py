@@ -34,8 +34,8 @@ class QRouting(QRouter[EchoEntry]):
         super().on_start()
         self.every(self.params.period, self.explore, jitter=self.params.period / 4)
 
-    def table_time(self) -> float:
-        return self.now if self.params.age_in_sleep else super().table_time()
+    def ages_in_sleep(self) -> bool:
+        return self.params.age_in_sleep
 
     def on_wake(self) -> None:
         super().on_wake()

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from node_daemon.api import Fraction, Frame, Packet, Parameters, Protocol, Route, param
+from node_daemon.api import Fraction, Frame, Packet, Parameters, Route, param
+from node_daemon.protocols.parts.table_time import TableTime
 from node_daemon.protocols.parts.waiting import Waiting
 from node_daemon.protocols.q_routing.links import MOST_RESTS, Link
 
@@ -38,7 +39,7 @@ class Trip(NamedTuple):
 E = TypeVar("E", bound=Entry)
 
 
-class QRouter(Protocol, Generic[E]):
+class QRouter(TableTime, Generic[E]):
     class Params(Parameters):
         learning_rate: Fraction = param(0.8, "alpha", above=0, at_most=1)
         max_hops: int = param(64, "the longest path", at_least=1)
@@ -51,20 +52,9 @@ class QRouter(Protocol, Generic[E]):
         self.waiting = Waiting(self, WAITING_S, WAITING_PACKETS)
         self.explorations = 0
         self.woke_at = 0.0
-        self._asleep_at: float | None = None
-        self._slept_s = 0.0
-
-    # Sleep
-
-    def table_time(self) -> float:
-        """The clock by which tables age. It stands still while the radio is off."""
-        return (self.now if self._asleep_at is None else self._asleep_at) - self._slept_s
-
-    def on_sleep(self) -> None:
-        self._asleep_at = self.now
 
     def on_wake(self) -> None:
-        self._slept_s, self._asleep_at = self.now - self.table_time(), None
+        super().on_wake()
         self.woke_at = self.now
 
     # The table
