@@ -2,6 +2,7 @@
 
 import signal
 import time
+from pathlib import Path
 
 from common import check, finish, report, run, started, status_of, wait_until
 from echo_hub import round_trips_a_second
@@ -23,23 +24,26 @@ def unicast(hops_a_second):
 
 
 def broadcast(receptions_a_second):
-    """All hear all, and every node floods each packet: 49 receptions of each of 49 frames."""
-    flow = {"src": 0, "dst": 1, "rate": receptions_a_second / (NODES - 1) ** 2, "size": 64}
+    """All hear all, so a beacon is 49 receptions."""
+    period = NODES * (NODES - 1) / receptions_a_second
     return unicast(1) | {
         "topology": {"kind": "grid", "rows": 5, "cols": 10, "spacing": 1},
-        "protocol": "flood",
-        "traffic": [flow],
+        "protocol": {
+            "name": f"{Path(__file__).resolve().parent}/beacon.py:Beacon",
+            "period": period,
+        },
+        "traffic": [],
     }
 
 
 def most_carried(scenario_for, high, *flags):
-    """Data frames a second in the busiest run that kept up, found by halving."""
+    """Frames a second in the busiest run that kept up, found by halving."""
     low, best = 0, 0
     for _ in range(STEPS):
         load = (low + high) / 2
         summary = run(scenario_for(load), *flags)[0]
         if summary["fidelity"]["lag_p99_s"] < LAG_S and not summary["fidelity"]["host_drops"]:
-            low, best = load, summary["data_frames"] / SECONDS
+            low, best = load, (summary["data_frames"] + summary["control_frames"]) / SECONDS
         else:
             high = load
     return best
@@ -76,7 +80,7 @@ def main():
     hub = round_trips_a_second()
     hops = most_carried(unicast, hub / 2)
     report("unicast hops, 50 processes", hops, hub, "/s", at_least=1 / 3, peer_name="bare hub")
-    receptions = most_carried(broadcast, 320_000, "--workers", 2) * (NODES - 1)
+    receptions = most_carried(broadcast, 480_000, "--workers", 2) * (NODES - 1)
     report("broadcast receptions, 2 processes", receptions, 100_000, "/s", at_least=1)
     overload()
     finish()

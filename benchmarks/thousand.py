@@ -9,9 +9,9 @@ from common import check, field, finish, report, run, started, status_of, wait_u
 NODES = int(sys.argv[1]) if sys.argv[1:] else 1000
 FLOWS = {"src": "random", "dst": "random", "rate": 2}
 SCENARIO = field(NODES) | {
-    "duration": 30,
+    "duration": 16,
     "protocol": "aodv",
-    "traffic": [FLOWS | {"start": 1 + index, "stop": 28} for index in range(10)],
+    "traffic": [FLOWS | {"start": 1 + index, "stop": 14} for index in range(10)],
 }
 
 
@@ -29,7 +29,7 @@ def main():
         status = status_of(process)
         wait_until(lambda: status()["state"] == "running")
         report(f"{NODES} processes running", time.monotonic() - began_s, 10, "s", at_most=1)
-        wait_until(lambda: status()["time_s"] >= 25)
+        wait_until(lambda: status()["time_s"] >= 14)
         (template,) = psutil.Process(process.pid).children()
         sizes_mb = [daemon.memory_full_info().pss / 1e6 for daemon in template.children()]
         wait_until(lambda: status()["state"] == "done")

@@ -8,6 +8,7 @@ from emulator.units import NS_PER_S
 from node_daemon.process.pace import Lags
 
 _BURST_S = 0.05  # wall lag beyond this is taken for a backlog, which a slower run never builds
+_WAKE_S = 0.0001  # of one process among many; a flood wakes them all, at any speed
 
 
 class Fidelity:
@@ -15,13 +16,14 @@ class Fidelity:
         self.lags = Lags()
         self.host_drops = 0  # datagrams lost by the host, and frames shed because it was behind
         self.strays = 0
+        self.processes = 0
         self.steps = Lags()  # how long the protocols' callbacks take
-        self._bound_s = scenario.max_lag
+        self.bound_s = scenario.max_lag
 
     def verdict(self, speed: float, time_s: float, clock_error_s: float = 0.0) -> Verdict:
         """A host's clock that may be out by so much may hide so much lag, so it is counted."""
         lag_s = self.lags.percentile_ns(0.99) / NS_PER_S + clock_error_s * speed
-        ok = not self.host_drops and lag_s <= self._bound_s
+        ok = not self.host_drops and lag_s <= self.bound_s
         return {
             "ok": ok,
             "lag_p99_s": lag_s,
@@ -32,10 +34,10 @@ class Fidelity:
     def _slower(self, lag_s: float, speed: float, time_s: float) -> float:
         """Lag in scenario time is lag on the wall times the speed. Aim for half the bound."""
         step_s = self.steps.percentile_ns(0.99) / NS_PER_S / speed
-        wall_lag_s = min(lag_s / speed, max(_BURST_S, 2 * step_s))
+        wall_lag_s = min(lag_s / speed, max(_BURST_S, _WAKE_S * self.processes, 2 * step_s))
         # With a backlog, the share of its work that the host got through is a second limit.
         done = max(0.01, 1 - lag_s / max(time_s, 1e-9))
-        target = min(self._bound_s / 2 / max(wall_lag_s, 1e-9), speed * done / 2)
+        target = min(self.bound_s / 2 / max(wall_lag_s, 1e-9), speed * done / 2)
         magnitude = 10 ** math.floor(math.log10(target))
         digit = max((d for d in (2, 5) if d * magnitude <= target), default=1)
         return float(f"{digit * magnitude:.0e}")

@@ -68,6 +68,12 @@ class Channel:
 
     def send(self, message: tuple[Any, ...]) -> None:
         data = pack(message)
+        room = self._transmit and not self.backlog and len(self._unacked) < WINDOW
+        if room and len(data) <= self._chunk_bytes:
+            self._unacked.append((LAST, data))
+            self._next_seq += 1
+            self._emit(LAST, self._next_seq - 1, data)
+            return
         for start in range(0, len(data), self._chunk_bytes):
             end = start + self._chunk_bytes
             self.backlog.append((MORE if end < len(data) else LAST, data[start:end]))
@@ -96,6 +102,10 @@ class Channel:
         return messages
 
     def _accept(self, datagram: Datagram) -> list[Any]:
+        whole = datagram.kind == LAST and not self._parts
+        if whole and datagram.seq == self._expected == self._seen_up_to:
+            self._expected = self._seen_up_to = datagram.seq + 1
+            return [unpack(datagram.chunk)]
         new_gap = self._notice_gap(datagram.seq)
         self._seen_up_to = max(self._seen_up_to, datagram.seq + 1)
         self._early[datagram.seq] = datagram

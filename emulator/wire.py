@@ -43,7 +43,7 @@ GRANT = 0  # inputs, until_ns: run to that time, and answer DONE
 DONE = 1  # outputs, next deadline
 PACE = 2  # wall_ns, time_ns, speed, end_ns: follow the wall clock from here on
 INPUTS = 3  # inputs
-OUTPUTS = 4  # outputs
+OUTPUTS = 4  # outputs, how late the daemon is
 ASK = 5  # request, question, arguments
 ANSWER = 6  # request, result
 

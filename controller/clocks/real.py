@@ -1,7 +1,7 @@
 """Daemons and the medium run freely against the wall clock, and lateness is measured."""
 
 import time
-from collections import deque
+from collections import OrderedDict, deque
 from collections.abc import Iterable
 
 from controller.clocks.base import Clock
@@ -11,12 +11,14 @@ from controller.placement.processes import Processes
 from controller.results.shapes import Verdict
 from emulator import wire
 from emulator.medium import Medium
-from emulator.units import to_s
+from emulator.units import NEVER, to_s
 from node_daemon.process.alarm import Alarm
 
 _SLICE_NS = 5_000_000  # of wall time in the medium, before the API gets its turn
 _LEAD_NS = 200_000  # for each daemon, to hear when time starts before it does
 _MAX_BACKLOG = 64  # datagrams that wait for a daemon, before its frames are shed
+_LONGEST_HOLD_NS = 120_000_000  # of wall time
+_HOLD_SHARE = 0.8  # of the lag; below 1, so that holding cannot keep itself going
 _ROUND_S = 0.02
 _CHECKS_PER_ROUND = 10
 _CHECK_PERIOD_S = 0.5
@@ -32,6 +34,8 @@ class RealClock(Clock):
         self._alarm: Alarm | None = None
         self._behind = False
         self._fastest = 0.0
+        self._held: OrderedDict[Daemon, tuple[int, list[wire.Input]]] = OrderedDict()  # until when
+        self._late_ns = 0.0  # how late daemons have been of late, on the wall
 
     async def run(self) -> None:
         processes, hub = self._processes, self._processes.hub
@@ -46,6 +50,7 @@ class RealClock(Clock):
         try:
             await self._check_daemons()
         finally:
+            self._release(NEVER - 1)
             self._alarm.close()
             self._alarm, self._behind, self._started = None, False, False
 
@@ -91,12 +96,13 @@ class RealClock(Clock):
         if self._alarm:
             self._alarm.set(0)
 
-    def _take_outputs(self, outputs: Iterable[wire.Output]) -> None:
+    def _take_outputs(self, outputs: Iterable[wire.Output], late_ns: int) -> None:
         """An output counts from when its node made it, unless the medium is already past that."""
         now_ns = self._pace.now_ns()
         for output in outputs:
             self._fidelity.lags.add(now_ns - output[0] - self._medium.turnaround_ns)
         self._medium.submit(outputs)
+        self._late_ns += (late_ns / (self.speed or 1) - self._late_ns) / 4
 
     def _pump(self) -> None:
         """Bring the medium up to the wall clock, and send the nodes what came of it."""
@@ -108,17 +114,43 @@ class RealClock(Clock):
         while medium.time_ns < until_ns and time.monotonic_ns() < slice_end_ns:
             inputs += medium.advance(until_ns)
         self._behind = medium.time_ns < until_ns
-        for daemon, batch in self._processes.route(inputs).items():
-            if len(daemon.channel.backlog) > _MAX_BACKLOG:
-                batch = [item for item in batch if not self._shed(item)]
-            if batch:
-                daemon.channel.send((wire.INPUTS, batch))
+        self._dispatch(inputs)
         if self._over():
             self._changed.set()
         elif self._behind:
             self._alarm.set(0)
         else:
-            self._alarm.set(self._pace.wall_at(min(medium.agenda.next_ns, self._end_ns)))
+            next_ns = self._pace.wall_at(min(medium.agenda.next_ns, self._end_ns))
+            self._alarm.set(min(next_ns, self._next_release_ns()))
+
+    def _dispatch(self, inputs: list[wire.Input]) -> None:
+        """Waking a process costs far more than a frame does. So once fidelity is lost anyway,
+        broadcasts wait, and one datagram takes several. The wait counts as lag."""
+        held, now_ns = self._held, time.monotonic_ns()
+        hold_ns = min(int(self._late_ns * _HOLD_SHARE), _LONGEST_HOLD_NS)
+        lagging = to_s(int(self._late_ns)) * (self.speed or 1) > self._fidelity.bound_s
+        for daemon, batch in self._processes.route(inputs).items():
+            if lagging and all(map(_is_broadcast, batch)):
+                held.setdefault(daemon, (now_ns + hold_ns, []))[1].extend(batch)
+            else:
+                self._send(daemon, held.pop(daemon)[1] + batch if daemon in held else batch)
+        self._release(now_ns)
+
+    def _release(self, now_ns: int) -> None:
+        while self._next_release_ns() <= now_ns:
+            daemon, (_, batch) = self._held.popitem(last=False)
+            self._send(daemon, batch)
+
+    def _next_release_ns(self) -> int:
+        return next(iter(self._held.values()))[0] if self._held else NEVER
+
+    def _send(self, daemon: Daemon, batch: list[wire.Input]) -> None:
+        if daemon.ident not in self._processes.hub.daemons:
+            return  # it died meanwhile, and its nodes' packets were written off
+        if len(daemon.channel.backlog) > _MAX_BACKLOG:
+            batch = [item for item in batch if not self._shed(item)]
+        if batch:
+            daemon.channel.send((wire.INPUTS, batch))
 
     def _shed(self, item: wire.Input) -> bool:
         """Drop a frame for a daemon that is too far behind, and book it as the host's loss."""
@@ -129,3 +161,7 @@ class RealClock(Clock):
         if kind != wire.SENT:
             self._medium.withdraw(nodes, args[2] if kind == wire.RECEIVE else args[1])
         return True
+
+
+def _is_broadcast(item: wire.Input) -> bool:
+    return item[1] == wire.RECEIVE and item[3][1] == wire.BROADCAST

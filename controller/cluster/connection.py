@@ -5,12 +5,14 @@ import contextlib
 import importlib.metadata
 import logging
 import platform
+import socket
 import time
 import warnings
 from collections import Counter
 from collections.abc import Callable, Coroutine
 from concurrent.futures import Future
 from typing import Any, NamedTuple, TypeVar
+from urllib.parse import urlsplit
 
 from controller.cluster.identity import fingerprint
 from emulator.errors import InputError
@@ -158,6 +160,18 @@ def _connect(address: str) -> Any:
     try:
         return distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
     except Exception as error:
-        raise InputError(
-            f"--cluster: cannot reach a Dask scheduler at {address}: {explain(error)}"
-        ) from None
+        why = explain(_refusal(address) or error)
+        raise InputError(f"--cluster: cannot reach a Dask scheduler at {address}: {why}") from None
+
+
+def _refusal(address: str) -> OSError | None:
+    """Dask tells only of its last attempt, which its deadline may have cut short."""
+    try:
+        parts = urlsplit(address if "://" in address else f"//{address}")
+        if parts.hostname and parts.port:
+            socket.create_connection((parts.hostname, parts.port), timeout=1).close()
+    except OSError as error:
+        return error
+    except ValueError:
+        pass
+    return None

@@ -30,11 +30,13 @@ class Processes(Placement):
         timeout_s: float,
     ) -> None:
         super().__init__()
-        self.processes = processes
+        self.processes = fidelity.processes = processes
         self.hub = Hub(
             sites, processes, fidelity, timeout_s, self._on_message, self._on_lost, self._on_error
         )
-        self.on_outputs: Callable[[Iterable[wire.Output]], None] = medium.submit
+        self.on_outputs: Callable[[Iterable[wire.Output], int], None] = lambda outputs, _: (
+            medium.submit(outputs)
+        )
         self.on_spawn: Callable[[Daemon], None] = lambda daemon: None
         self.on_change: Callable[[], None] = lambda: None
         self._medium = medium
@@ -82,6 +84,11 @@ class Processes(Placement):
         batches: dict[Daemon, list[wire.Input]] = {}
         slots = self._slots
         for time_ns, kind, nodes, args in inputs:
+            if kind == wire.RECEIVE and self._one_each:  # the commonest case, made short
+                for node in nodes:
+                    if daemon := slots[node]:
+                        batches.setdefault(daemon, []).append((time_ns, kind, (node,), args))
+                continue
             by_slot: dict[int, list[int]] = {}
             for node in nodes:
                 by_slot.setdefault(node % self.processes, []).append(node)
@@ -144,7 +151,7 @@ class Processes(Placement):
 
     def _on_message(self, daemon: Daemon, message: Any) -> None:
         if message[0] == wire.OUTPUTS:
-            self.on_outputs(message[1])
+            self.on_outputs(message[1], message[2])
             return
         _, outputs, deadline_ns = message
         self._medium.submit(outputs)

@@ -38,6 +38,7 @@ class Daemon:
         self._pace: Pace | None = None  # None while time is granted instead
         self._now_ns = 0
         self._end_ns = 0
+        self._late_ns = 0  # for the latest thing that it did
         self._lags = Lags()
         self._steps = Lags()
         self._strays = 0
@@ -83,7 +84,8 @@ class Daemon:
         """The time, for something that was due then."""
         assert self._pace
         self._now_ns = max(self._now_ns, due_ns, self._pace.now_ns())
-        self._lags.add(self._now_ns - due_ns)
+        self._late_ns = self._now_ns - due_ns
+        self._lags.add(self._late_ns)
         return self._now_ns
 
     def _time_step(self) -> None:
@@ -114,7 +116,7 @@ class Daemon:
 
     def _flush(self) -> None:
         if outputs := self._host.take_outputs():
-            self._channel.send((wire.OUTPUTS, outputs))
+            self._channel.send((wire.OUTPUTS, outputs, self._late_ns))
 
     def _note_overdue(self) -> None:
         due_ns = self._host.timers.next_ns()

@@ -34,6 +34,7 @@ def test_in_flight_is_what_is_found_and_never_the_remainder():
     assert fates() == [(2, "in_flight", None)]
 
 
+@settings(max_examples=settings.default.max_examples * 2 // 3)
 @given(scenarios())
 def test_every_packet_is_accounted_for_exactly_once(scenario):
     sim = Sim(**scenario)

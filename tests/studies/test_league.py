@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 from controller.cli.study import study_in_terminal
@@ -40,5 +42,7 @@ def test_the_tables_tell_a_protocol_that_recovers_from_one_that_cannot(tmp_path,
     data = Data({name: read_sweep(tmp_path / name) for name in networks.NETWORKS}, False)
     assert league.estimate(data, "aodv", "recovery", ["faults"]).mean < 5
     assert "| aodv |" in (tmp_path / "claims.md").read_text()
+    for name in networks.NETWORKS:  # their figures are slow to draw, and tested elsewhere
+        shutil.rmtree(tmp_path / name)
     assert hopyard("report", tmp_path, "--out", tmp_path / "page.html").returncode == 0
     assert "55.0 ± 0.0 (2)" in (tmp_path / "page.html").read_text()

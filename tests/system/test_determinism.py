@@ -1,4 +1,3 @@
-import json
 import os
 import signal
 import subprocess
@@ -9,7 +8,6 @@ import pytest
 import hopyard
 from controller.placement import hub
 from node_daemon.runtime.loader import BUNDLED
-from tests.support.live import hopyard as command
 from tests.support.live import wait_for
 from tests.support.sim import flow, grid, scenario
 
@@ -29,14 +27,15 @@ STORMY = scenario(
 
 
 @pytest.mark.parametrize("protocol", BUNDLED)
-def test_one_seed_gives_one_digest_in_every_placement_under_any_hash_seed(tmp_path, protocol):
-    (tmp_path / "s.json").write_text(json.dumps(STORMY))
+def test_one_seed_gives_one_digest_in_every_placement_under_any_hash_seed(
+    tmp_path, monkeypatch, protocol
+):
+    light = [each | {"rate": 2} for each in STORMY["traffic"]]
+    keys = STORMY | {"duration": 8, "protocol": protocol, "traffic": light}
     results = set()
-    for index, placement in enumerate([[], ["--workers", 5], ["--workers", 0]]):
-        args = ["--protocol", protocol, "--clock", "virtual", "--api", "off", "--out", index]
-        env = {"PYTHONHASHSEED": str(index + 1)}
-        done = command("run", "s.json", "--json", *args, *placement, cwd=tmp_path, env=env)
-        summary = json.loads(done.stdout)
+    for index, workers in enumerate([None, 5, 0]):
+        monkeypatch.setenv("PYTHONHASHSEED", str(index + 1))  # for the daemons
+        summary = hopyard.run(keys, clock="virtual", workers=workers, out=tmp_path / str(index))
         assert summary["processes"] == [12, 5, 0][index]
         assert summary["delivered"] > 0
         tables = [path.read_text() for path in sorted((tmp_path / str(index)).glob("*.csv"))]

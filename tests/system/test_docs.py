@@ -23,7 +23,7 @@ def blocks(page, language):
 def test_the_example_protocol_runs_and_gets_round_a_dead_relay(tmp_path):
     (tmp_path / "gradient.py").write_text(blocks("docs/writing-a-protocol.md", "python")[0])
     _, *args = shlex.split(blocks("docs/writing-a-protocol.md", "sh")[0])
-    summary = json.loads(command(*args, "--json", "--api", "off", cwd=tmp_path).stdout)
+    summary = json.loads(command(*args, "--json", "--workers", 0, cwd=tmp_path).stdout)
     assert summary["delivery_ratio"] > 0.97
 
 

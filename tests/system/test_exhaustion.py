@@ -51,7 +51,7 @@ def test_a_low_limit_on_open_files_is_raised_or_else_named(tmp_path):
 
 def test_an_overloaded_real_clock_stays_bounded_answers_and_says_not_to_trust_it(live):
     traffic = [flow(src, 15 - src, 5000) for src in range(4)]
-    keys = scenario(duration="1h", topology=grid(4, 4), protocol="flood", traffic=traffic)
+    keys = scenario(duration="1h", topology=grid(4, 4), traffic=traffic)
     run = live(keys, "--speed", 100)
     family = [psutil.Process(run.process.pid), *run.family()]
 

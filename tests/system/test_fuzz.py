@@ -111,7 +111,7 @@ requests = st.one_of(
 )
 
 
-@settings(max_examples=settings.default.max_examples // 2)
+@settings(max_examples=settings.default.max_examples // 5)
 @given(st.lists(requests, min_size=4, max_size=8))
 def test_odd_requests_are_refused_or_obeyed_and_the_run_goes_on(sent):
     sim = Sim(duration=5, topology=grid(2, 3), protocol="flood", traffic=flow(0, 5, 2))

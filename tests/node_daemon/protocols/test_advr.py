@@ -264,7 +264,7 @@ def test_routes_and_agents_outlast_a_common_sleep():
     assert total(sim, "replacements") == 0
 
 
-@pytest.mark.parametrize("mac", ["ideal", "wifi", "bmac", "lmac"])
+@pytest.mark.parametrize("mac", ["wifi", "lmac"])  # test_storm.py has every MAC
 def test_tables_stay_bounded_in_a_storm_and_delivery_comes_back(mac):
     params, unit = ({}, 1) if mac in ("ideal", "wifi") else (SLOW, 30)
     events = [

@@ -136,7 +136,7 @@ SLOW = {"hello_interval": 20, "timeout": 20, "refresh": 60, "agents": 1, "max_ho
 
 
 @both
-@pytest.mark.parametrize("mac", ["ideal", "wifi", "bmac", "lmac"])
+@pytest.mark.parametrize("mac", ["wifi", "lmac"])  # test_storm.py has every MAC
 def test_delivery_comes_back_after_a_storm_and_nothing_is_left_over(protocol, mac):
     slow = mac in ("bmac", "lmac")
     pace = 10 if slow else 1

@@ -32,7 +32,7 @@ def test_real_processes_deliver_on_a_6x6_grid_and_get_round_a_killed_relay(proto
 
 
 @family
-@pytest.mark.parametrize("mac", ["ideal", "wifi", "bmac", "lmac"])
+@pytest.mark.parametrize("mac", ["wifi", "lmac"])  # test_storm.py has every MAC
 def test_delivery_comes_back_after_a_storm_and_tables_stay_bounded(protocol, mac):
     slow = {"bandwidth": 250e3, "interval": 0.01} if mac == "bmac" else {}
     slow = {"bandwidth": 250e3, "slots": 8, "slot": 0.01} if mac == "lmac" else slow
