@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 # `static` is told the topology, and the multicast family has a study of its own.
 PROTOCOLS = [n for n, cls in BUNDLED.items() if n != "static" and ".multicast." not in cls]
-SEEDS, FULL_SEEDS = 4, 30
+SEEDS, FULL_SEEDS = 3, 30
 
 
 class Measure(NamedTuple):
