@@ -4,9 +4,9 @@ from controller.fidelity import Fidelity
 from controller.loading import load
 
 
-def verdict(lags_ms, host_drops=0, speed=1):
+def verdict(lags_ms, host_drops=0, speed=1, processes=2):
     fidelity = Fidelity(load("line").world.scenario)
-    fidelity.host_drops = host_drops
+    fidelity.host_drops, fidelity.processes = host_drops, processes
     for lag_ms in lags_ms:
         fidelity.lags.add(int(lag_ms * 1e6))
     return fidelity.verdict(speed, time_s=10)
@@ -33,3 +33,7 @@ def test_one_host_drop_is_too_many():
 @pytest.mark.parametrize(("lag_ms", "speed", "suggested"), [(20, 1, 0.2), (40, 100, 10)])
 def test_the_suggested_speed_brings_the_lag_within_half_the_bound(lag_ms, speed, suggested):
     assert verdict([lag_ms], speed=speed)["suggested_speed"] == suggested
+
+
+def test_many_processes_need_a_slower_speed_for_the_same_lag():
+    assert [verdict([900], processes=n)["suggested_speed"] for n in (50, 1000)] == [0.1, 0.05]
