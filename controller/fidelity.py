@@ -39,5 +39,5 @@ class Fidelity:
         done = max(0.01, 1 - lag_s / max(time_s, 1e-9))
         target = min(self.bound_s / 2 / max(wall_lag_s, 1e-9), speed * done / 2)
         magnitude = 10 ** math.floor(math.log10(target))
-        digit = max((d for d in (2, 5) if d * magnitude <= target * 1.001), default=1)
+        digit = max((d for d in (2, 5) if d * magnitude <= target + 1e-12), default=1)
         return float(f"{digit * magnitude:.0e}")
