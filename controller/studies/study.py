@@ -1,8 +1,8 @@
 """What a study is, and how one is found."""
 
 import pkgutil
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -39,6 +39,12 @@ class Study:
     sweeps: Callable[[bool], Mapping[str, "Sweep"]] = lambda full: {}  # by their folders' names
     plots: Callable[[Data], Mapping[str, "Figure"]] = lambda data: {}  # by their files' names
     tables: Callable[[Data], Mapping[str, Table]] = lambda data: {}  # figures that test no claim
+
+    def with_seeds(self, seeds: Sequence[int]) -> "Study":
+        def sweeps(full: bool) -> Mapping[str, "Sweep"]:
+            return {name: replace(each, seeds=seeds) for name, each in self.sweeps(full).items()}
+
+        return replace(self, sweeps=sweeps)
 
 
 def study_names() -> list[str]:

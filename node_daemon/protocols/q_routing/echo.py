@@ -32,6 +32,7 @@ class QRouting(QRouter[EchoEntry]):
 
     def on_start(self) -> None:
         super().on_start()
+        self.least: dict[int, tuple[int, EchoEntry]] = {}  # by destination, resting or not
         self.every(self.params.period, self.explore, jitter=self.params.period / 4)
 
     def ages_in_sleep(self) -> bool:
@@ -67,19 +68,38 @@ class QRouting(QRouter[EchoEntry]):
         else:
             self.take_reply(frame.sender, *frame.message[1:])
 
+    def policy(self) -> dict[int, tuple[int, EchoEntry]]:
+        """Every reply needs all of it, so each row's least is kept until it may have changed."""
+        now, table, least = self.now, self.table, self.least
+        for dst in table.keys() - least.keys():
+            _, hop = min([(entry.q, hop) for hop, entry in table[dst].items()])
+            least[dst] = hop, table[dst][hop]
+        chosen = {dst: least[dst] for dst in table}
+        if resting := {hop for hop, link in self.links.items() if link.resting_until > now}:
+            for dst, (hop, _) in chosen.items():
+                if hop in resting and (other := self.best(dst)) is not None:
+                    chosen[dst] = other, table[dst][other]
+        return chosen
+
+    def forget(self, dst: int, neighbour: int) -> None:
+        super().forget(dst, neighbour)
+        if dst in self.least and self.least[dst][0] == neighbour:
+            del self.least[dst]
+
     def reply(self, asker: int, delay_us: int) -> None:
         """Each part covers a range of addresses, so what it leaves out there is withdrawn."""
         if self.is_asleep():
             return
-        adverts = [self.advert(self.address, EchoEntry(0.0, 1.0, self.table_time(), 0))]
-        adverts += [self.advert(d, entry) for d, (_, entry) in self.policy().items() if d != asker]
-        adverts.sort()
+        now = self.table_time()
+        offers = {dst: entry for dst, (_, entry) in self.policy().items() if dst != asker}
+        offers[self.address] = EchoEntry(0.0, 1.0, now, 0)
+        adverts = [self.advert(dst, offers[dst], now) for dst in sorted(offers)]
         for start in range(0, len(adverts), ADVERTS_PER_REPLY):
             end = start + ADVERTS_PER_REPLY
             span = adverts[start][0] if start else 0, adverts[end][0] if adverts[end:] else None
             self.unicast(asker, (REPLY, delay_us, *span, adverts[start:end]))
 
-    def advert(self, dst: int, entry: EchoEntry) -> tuple[int, ...]:
+    def advert(self, dst: int, entry: EchoEntry, now: float) -> tuple[int, ...]:
         return dst, round(entry.q * MICRO), entry.hops
 
     def take_reply(
@@ -101,6 +121,8 @@ class QRouting(QRouter[EchoEntry]):
                 entry = row[neighbour] = EchoEntry(target, 0.0, now, 0)
             entry.q = learn(entry.q, target, self.rate_for(entry, advert, now))
             entry.hops, entry.updated_at = advert[2] + 1, now
+            if (least := self.least.get(dst)) and (least[1] is entry or entry.q <= least[1].q):
+                del self.least[dst]
         self.release_waiting()
 
     def rate_for(self, entry: EchoEntry, advert: Advert, now: float) -> float:
@@ -125,14 +147,17 @@ class CqRouting(QRouting):
     params: Params
 
     def confidence_in(self, entry: EchoEntry) -> float:
-        return float(entry.confidence * self.params.decay ** (self.table_time() - entry.updated_at))
+        return self.decayed(entry, self.table_time())
 
-    def advert(self, dst: int, entry: EchoEntry) -> tuple[int, ...]:
-        return *super().advert(dst, entry), max(1, round(100 * self.confidence_in(entry)))
+    def decayed(self, entry: EchoEntry, now: float) -> float:
+        return float(entry.confidence * self.params.decay ** (now - entry.updated_at))
+
+    def advert(self, dst: int, entry: EchoEntry, now: float) -> tuple[int, ...]:
+        percent = round(100 * self.decayed(entry, now)) or 1
+        return dst, round(entry.q * MICRO), entry.hops, percent
 
     def rate_for(self, entry: EchoEntry, advert: Advert, now: float) -> float:
         """Equation 2, and then the rate of equation 3."""
         alpha = self.params.learning_rate
-        decayed = entry.confidence * self.params.decay ** (now - entry.updated_at)
-        entry.confidence = learn(decayed, advert[3] / 100, alpha)
+        entry.confidence = learn(self.decayed(entry, now), advert[3] / 100, alpha)
         return alpha * entry.confidence

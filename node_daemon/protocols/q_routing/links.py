@@ -9,8 +9,7 @@ MOST_RESTS = 6  # about 16 s of failures
 FRAME_NUMBERS = 128  # each is one byte on the air
 LOSS_RATE = 0.02  # of learning, for each frame
 LOSS_HALF_LIFE_S = 30.0  # or a link that is shunned would never be tried again
-GAP_RATE = 0.25
-ECHOES = 3
+SAMPLES = 3  # of a delay, of which the least counts: a standing queue does, and one busy moment not
 
 
 @dataclass(slots=True)
@@ -25,7 +24,7 @@ class Link:
     reported: int = 0  # and the last whose fate the MAC told
     echoes_s: tuple[float, ...] = ()
     probe: tuple[object, float] | None = None  # the first of a packet pair, and when it came
-    seconds_per_bit: float | None = None
+    pairs_s_per_bit: tuple[float, ...] = ()
 
     def works(self) -> None:
         self.failures = self.rests = 0
@@ -39,8 +38,7 @@ class Link:
             self.rests += 1
 
     def time_echo(self, delay_s: float) -> float:
-        """The least of the last few delays: a standing queue counts, and one busy moment not."""
-        self.echoes_s = (*self.echoes_s[1 - ECHOES :], delay_s)
+        self.echoes_s = (*self.echoes_s[1 - SAMPLES :], delay_s)
         return min(self.echoes_s)
 
     def number_frame(self) -> int:
@@ -61,9 +59,9 @@ class Link:
         """Section 3.4: the second of a pair is late by the time that the link needs for it."""
         if self.probe and self.probe[0] == pair and now > self.probe[1]:
             sample = (now - self.probe[1]) / (8 * size)
-            self.seconds_per_bit = learn(self.seconds_per_bit or sample, sample, GAP_RATE)
+            self.pairs_s_per_bit = (*self.pairs_s_per_bit[1 - SAMPLES :], sample)
         self.probe = None
 
     @property
     def bandwidth_bps(self) -> float | None:
-        return 1 / self.seconds_per_bit if self.seconds_per_bit else None
+        return 1 / min(self.pairs_s_per_bit) if self.pairs_s_per_bit else None

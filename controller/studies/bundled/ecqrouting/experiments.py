@@ -33,7 +33,7 @@ PROTOCOLS: dict[str, Settings] = {
 }
 
 FOUR = (ECQ, OLSR, DSDV, CQ)
-SLEEPERS = (ECQ, NO_KALMAN, OLSR, aged(OLSR), DSDV, aged(DSDV), CQ, aged(CQ))
+SLEEPERS = (*FOUR, NO_KALMAN, aged(OLSR), aged(DSDV), aged(CQ))
 FLOOD_RATE, TRICKLE_RATE = 180, 4  # a second, of 1 kbit each
 CASA_RATES = (100, 25, 20, 5)
 
@@ -65,8 +65,7 @@ def sweeps(full: bool) -> dict[str, Sweep]:
     neighbours = size([1, 10], list(range(1, 11)))
     sides = size([2, 5, 10], list(range(2, 11)))
     failing = size([0, 0.2, 0.5], [tenths / 10 for tenths in range(9)])
-    costly: Sequence[str] = size(FOUR[:2], FOUR)
-    costly_sleepers: Sequence[str] = size(SLEEPERS[:4], SLEEPERS)
+    sleepers: Sequence[str] = size(SLEEPERS[:6], SLEEPERS)
     wakes = size(1, 10)
 
     line = {n: timed(net.line(n, FLOOD_RATE), span_s) for n in neighbours}
@@ -104,14 +103,14 @@ def sweeps(full: bool) -> dict[str, Sweep]:
     return {
         "line": _sweep(FOUR, "neighbours", line, size(3, 10)),
         "grid": _sweep(FOUR, "nodes", grids, seeds),
-        "density": _sweep(costly, "nodes", density, more_seeds),
-        "destinations": _sweep(costly, "heads", heads, more_seeds),
+        "density": _sweep(FOUR, "nodes", density, more_seeds),
+        "destinations": _sweep(FOUR, "heads", heads, more_seeds),
         "line-asleep": _sweep(SLEEPERS, "neighbours", line_asleep, size(4, 10)),
-        "grid-asleep": _sweep(costly_sleepers, "nodes", grids_asleep, seeds),
-        "density-asleep": _sweep(costly_sleepers, "nodes", density_asleep, more_seeds),
+        "grid-asleep": _sweep(sleepers, "nodes", grids_asleep, seeds),
+        "density-asleep": _sweep(sleepers, "nodes", density_asleep, more_seeds),
         "unstable": _sweep((ECQ, NO_KALMAN, OLSR, FEEDBACK, DSDV, CQ), "failing", unstable, seeds),
-        "unstable-asleep": _sweep(SLEEPERS[:4], "failing", unstable_asleep, size(3, 10)),
-        "priority": _sweep((PRIORITY, *costly), "share", priority, seeds),
+        "unstable-asleep": _sweep(sleepers, "failing", unstable_asleep, seeds),
+        "priority": _sweep((PRIORITY, *FOUR), "share", priority, seeds),
         "curves": curves(16),
         **({"curves-160": curves(160)} if full else {}),
     }

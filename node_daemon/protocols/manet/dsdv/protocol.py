@@ -65,7 +65,7 @@ class Dsdv(Proactive):
             table.changed.add(sender)
             self.plan_update(full=not known.broken or sender_seq == 0)
         table.hear(sender, sender, sender_seq, 1, now)
-        for dst, seq, hops in adverts:
+        for dst, seq, hops in table.news(sender, adverts):
             if dst != me:
                 table.hear(sender, dst, seq, hops + 1, now)
             elif SEQUENCE.is_newer(seq, self.seq):  # a break, or a number from an earlier life

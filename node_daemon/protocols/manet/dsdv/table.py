@@ -41,6 +41,18 @@ class Table:
         entry = self.entries.get(dst)
         return entry.next_hop if entry and not entry.broken else None
 
+    def news(self, sender: int, adverts: Iterable[Advert]) -> list[Advert]:
+        """Leaves out, quickly, the many that repeat a known number over no better a way."""
+        known = self.entries.get
+        return [
+            advert
+            for advert in adverts
+            if (entry := known(advert[0])) is None
+            or advert[1] != entry.seq
+            or advert[2] + 1 < entry.hops
+            or sender == entry.next_hop
+        ]
+
     def hear(self, sender: int, dst: int, seq: int, hops: int, now: float) -> None:
         """Take a route that is newer, or as new and shorter. `hops` includes the last link."""
         entry = self.entries.get(dst)
