@@ -49,7 +49,8 @@ def main():
         dask.wait_for_workers()
         far_digest, far = measure("--cluster", dask.address)
         for name, figure in far.items():
-            print(f"     {name}: {figure:,.2f} on three hosts; {near[name]:,.2f} on one")
+            ratio = f"{figure / near[name]:.2f}" if near[name] else "none"
+            print(f"     {name}: three hosts {figure:,.2f}; one {near[name]:,.2f}; ratio {ratio}")
         check("one digest on three hosts", far_digest == digest, digest[:16])
         if network.isolated:
             for host in network.hosts:

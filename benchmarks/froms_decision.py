@@ -2,8 +2,9 @@
 
 import asyncio
 import statistics
-import sys
 import time
+
+from common import finish, report
 
 from controller.loading import load
 from controller.options import Options
@@ -36,14 +37,12 @@ def main():
     summary = asyncio.run(run.execute())
     p99_ms = statistics.quantiles(times_ms, n=100)[-1]
     bound = Froms.Params().routes * (2**SINKS - 1)
-    print(f"delivered {summary['delivery_ratio']:.1%}; decisions:")
-    print(
-        f"{len(times_ms)} for {SINKS} sinks: median {statistics.median(times_ms):.2f} ms, "
-        f"99th percentile {p99_ms:.2f} ms (target: {TARGET_MS} ms)"
-    )
-    print(f"the largest table had {max(sizes)} sub-actions (bound: {bound})")
-    return p99_ms > TARGET_MS or max(sizes) > bound
+    print(f"     {len(times_ms)} decisions; {summary['delivery_ratio']:.1%} delivered")
+    report("a decision, median", statistics.median(times_ms), TARGET_MS, "ms", at_most=1)
+    report("a decision, 99th percentile", p99_ms, TARGET_MS, "ms", at_most=1)
+    report("the largest table", max(sizes), bound, "sub-actions", at_most=1, peer_name="bound")
+    finish()
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -1,10 +1,10 @@
 """The CPU time of one equilibrium, on random networks with about eight neighbours a node."""
 
 import math
-import sys
 import time
 
 import networkx as nx
+from common import finish, report
 
 from controller.predictor.chain import Chain
 from controller.predictor.equilibrium import Model, solve
@@ -30,21 +30,18 @@ def network(nodes, seed):
 
 
 def main():
-    missed = False
     for nodes, target_s in TARGETS_S.items():
         networks = [network(nodes, seed) for seed in range(NETWORKS[nodes])]
         for name, model in MODELS.items():
             began = time.process_time()
             found = [solve(Chain.of(*each), model) for each in networks]
             mean_s = (time.process_time() - began) / len(found)
-            missed |= mean_s > target_s
-            print(
-                f"{nodes:5} nodes, {name:21} {mean_s * 1e3:8.1f} ms (target: {target_s * 1e3:g}), "
-                f"{sum(each.rounds for each in found) / len(found):.0f} rounds, "
-                f"{sum(each.converged for each in found)} of {len(found)} converged"
-            )
-    return missed
+            rounds = sum(each.rounds for each in found) / len(found)
+            converged = f"{sum(each.converged for each in found)} of {len(found)} converged"
+            work = f"{nodes} nodes, {name} ({rounds:.0f} rounds, {converged})"
+            report(work, mean_s * 1e3, target_s * 1e3, "ms", at_most=1)
+    finish()
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

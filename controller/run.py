@@ -21,7 +21,7 @@ from controller.options import Options
 from controller.placement.base import Placement
 from controller.placement.in_process import InProcess
 from controller.placement.processes import Processes
-from controller.placement.site import Site
+from controller.placement.site import LocalSite, Site
 from controller.results.folder import RunFolder
 from controller.results.recorder import Recorder
 from controller.results.shapes import Failure, Outcome, Summary
@@ -102,7 +102,7 @@ class Run:
 
     def _sites(self) -> list[Site]:
         if self.options.cluster is None:
-            return [Site()]
+            return [LocalSite()]
         from controller.cluster.site import sites_of
 
         return sites_of(self.options.cluster, self.experiment.protocol.sources)
@@ -110,8 +110,7 @@ class Run:
     def _choose_clock(self) -> Clock:
         end_ns, speed = self.experiment.world.duration_ns, self.options.speed
         if self.options.clock == "virtual":
-            placement = self.measures.stepping(lambda: self.clock.stopping)
-            return VirtualClock(self.medium, placement, end_ns, speed)
+            return VirtualClock(self.medium, self.placement, end_ns, speed)
         assert isinstance(self.placement, Processes)
         return RealClock(self.medium, self.placement, end_ns, speed or 1.0, self.fidelity)
 

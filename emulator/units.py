@@ -83,6 +83,14 @@ class Dimension:
         return {"type": ["number", "string"], "examples": [self.example]}
 
 
+class _Share(Dimension):
+    def parse(self, value: object) -> float:
+        share = super().parse(value)
+        if not 0 <= share <= 1:
+            raise ValueError(f"must be from 0 to 1, not {share:g}; a percentage is written as 5%")
+        return share
+
+
 TIME = Dimension(
     "time",
     "30s",
@@ -115,4 +123,4 @@ BitsPerSecond = Annotated[float, BANDWIDTH]
 PerSecond = Annotated[float, RATE]
 Watts = Annotated[float, POWER]
 Joules = Annotated[float, ENERGY]
-Fraction = Annotated[float, FRACTION]
+Fraction = Annotated[float, _Share(FRACTION.name, FRACTION.example, FRACTION.units)]

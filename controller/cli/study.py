@@ -3,9 +3,9 @@
 import textwrap
 from pathlib import Path
 
-from controller.cli.arguments import EXIT_FAILED, EXIT_INTERRUPTED
-from controller.cli.sweep_progress import report_failures, run_with_progress, say
-from controller.cli.terminal import columns, complain, counted
+from controller.cli.arguments import EXIT_FAILED
+from controller.cli.sweep_progress import explain_stop, report_failures, run_with_progress, say
+from controller.cli.terminal import columns, counted
 from controller.studies.claims import Claim
 from controller.studies.output import (
     claim_rows,
@@ -44,12 +44,8 @@ def study_in_terminal(
         for table in study.tables(data).values():
             say(f"\n{columns(table)}")
         write_study(out, study, data, claims)
-    except KeyboardInterrupt:
-        say("Interrupted. The same command resumes.")
-        return EXIT_INTERRUPTED
-    except OSError as error:
-        complain("error", f"{error}; the same command resumes")
-        return EXIT_FAILED
+    except (KeyboardInterrupt, OSError) as cause:
+        return explain_stop(cause)
     say(f"\nResults: {out / 'claims.md'}")
     return EXIT_FAILED if report_failures(results) else 0
 

@@ -3,9 +3,9 @@
 import math
 from pathlib import Path
 
-from controller.cli.arguments import EXIT_FAILED, EXIT_INTERRUPTED
-from controller.cli.sweep_progress import report_failures, run_with_progress, say
-from controller.cli.terminal import columns, complain, counted
+from controller.cli.arguments import EXIT_FAILED
+from controller.cli.sweep_progress import explain_stop, report_failures, run_with_progress, say
+from controller.cli.terminal import columns, counted
 from controller.sweeps.executor import choose_executor
 from controller.sweeps.plan import Sweep, plan, slug
 from controller.sweeps.results import Point, SweepResults
@@ -34,12 +34,8 @@ def sweep_in_terminal(
     try:
         with choose_executor(cluster, jobs) as executor:
             (results,) = run_with_progress({out: planned}, executor)
-    except KeyboardInterrupt:
-        say("Interrupted. The same command resumes.")
-        return EXIT_INTERRUPTED
-    except OSError as error:
-        complain("error", f"{error}; the same command resumes")
-        return EXIT_FAILED
+    except (KeyboardInterrupt, OSError) as cause:
+        return explain_stop(cause)
     say(f"\n{format_results(results)}\nResults: {out} ({', '.join(TABLES)})")
     return EXIT_FAILED if report_failures([results]) else 0
 

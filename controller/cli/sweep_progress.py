@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from datetime import timedelta
 from pathlib import Path
 
+from controller.cli.arguments import EXIT_FAILED, EXIT_INTERRUPTED
 from controller.cli.terminal import complain, counted, printable
 from controller.sweeps.executor import Executor
 from controller.sweeps.folder import SweepFolder
@@ -15,6 +16,7 @@ from controller.sweeps.job import Job, Result
 from controller.sweeps.plan import Plan
 from controller.sweeps.results import SweepResults, describe_point
 from controller.sweeps.runner import run_sweep
+from emulator.errors import explain_os_error
 
 _PLAIN_LINES = 20  # of progress, where the output is no terminal
 _MOST_FAILURES = 10  # told one by one
@@ -23,6 +25,15 @@ _MOST_FAILURES = 10  # told one by one
 def say(text: str) -> None:
     with contextlib.suppress(OSError):  # a closed terminal or pipe must not cost the results
         print(printable(text), flush=True)
+
+
+def explain_stop(cause: KeyboardInterrupt | OSError) -> int:
+    """Say why the runs ended early, and return the exit status."""
+    if isinstance(cause, KeyboardInterrupt):
+        say("Interrupted. The same command resumes.")
+        return EXIT_INTERRUPTED
+    complain("error", f"{explain_os_error(cause)}; the same command resumes")
+    return EXIT_FAILED
 
 
 def run_with_progress(plans: dict[Path, Plan], executor: Executor) -> list[SweepResults]:

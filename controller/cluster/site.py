@@ -26,8 +26,7 @@ class RemoteSite(Site):
     chunk_bytes = REMOTE_CHUNK_BYTES
 
     def __init__(self, cluster: Cluster, worker: Worker, sources: dict[str, bytes]) -> None:
-        super().__init__()
-        self.name, self.share = worker.name, worker.threads
+        super().__init__(worker.name, worker.threads)
         self._cluster = cluster
         cluster.users.add(self)
         self._worker = worker

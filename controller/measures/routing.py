@@ -2,12 +2,12 @@
 
 import asyncio
 import time
-from collections.abc import Awaitable, Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 from controller.clocks.base import Clock
-from controller.clocks.real import RealClock
+from controller.clocks.virtual import VirtualClock
 from controller.loading import Experiment
 from controller.measures.convergence import Judge, Standing, true_graph
 from controller.measures.population import Population
@@ -30,17 +30,6 @@ class Look(NamedTuple):
     transmitted_bytes: int  # of control frames, so far
 
 
-class _Stepped:
-    """A placement with another `step`."""
-
-    def __init__(self, placement: Placement, step: Callable[[int], Awaitable[None]]) -> None:
-        self._placement = placement
-        self.step = step
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._placement, name)
-
-
 class RoutingMeasures:
     def __init__(self, experiment: Experiment, medium: Medium, placement: Placement) -> None:
         scenario = experiment.world.scenario
@@ -61,23 +50,18 @@ class RoutingMeasures:
             self.population = Population(medium.agenda, identify, wanted.population)
             medium.air.taps.append(self.population.count_transmission)
 
-    def stepping(self, stopping: Callable[[], bool]) -> Placement:
-        """The placement, as the virtual clock should step it."""
-        if not self._wanted.convergence:
-            return self._placement
-
-        async def step(limit_ns: int) -> None:
-            await self._placement.step(min(limit_ns, self._next_look_ns))
-            if self._medium.time_ns >= self._next_look_ns and not stopping():
-                await self._look(self._medium.time_ns, lambda: not stopping())
-
-        return cast(Placement, _Stepped(self._placement, step))
-
     async def follow(self, clock: Clock) -> None:
-        """Run the clock. The real one waits for nobody, so the looks are taken beside it."""
-        if not (self._wanted.convergence and isinstance(clock, RealClock)):
+        """Run the clock, and take the looks on the way."""
+        if not self._wanted.convergence:
             await clock.run()
-            return
+        elif isinstance(clock, VirtualClock):
+            while await clock.run_until(self._next_look_ns):
+                await self._look(self._medium.time_ns, lambda: not clock.stopping)
+        else:
+            await self._look_beside(clock)
+
+    async def _look_beside(self, clock: Clock) -> None:
+        """The real clock waits for nobody."""
         running = asyncio.ensure_future(clock.run())
         try:
             while not (await asyncio.wait([running], timeout=_POLL_S))[0]:

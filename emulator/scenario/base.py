@@ -122,12 +122,6 @@ def _in_order(span: tuple[float, float]) -> tuple[float, float]:
     return span
 
 
-def _probability(value: float) -> float:
-    if not 0 <= value <= 1:
-        raise ValueError(f"must be from 0 to 1, not {value:g}; a percentage is written as 5%")
-    return value
-
-
 def _as_list(value: Any) -> Any:
     if value is None:
         return []
@@ -154,5 +148,5 @@ Period = Annotated[Seconds, Field(ge=1e-6, le=LONGEST_S)]
 Length = Annotated[Metres, Field(gt=0)]
 Position = Annotated[tuple[Metres, Metres], _two("[100m, 50m]")]
 Extent = Annotated[tuple[Length, Length], _two("[1500m, 300m]")]
-Probability = Annotated[Fraction, AfterValidator(_probability)]
+Probability = Fraction
 Bandwidth = Annotated[BitsPerSecond, Field(ge=1)]

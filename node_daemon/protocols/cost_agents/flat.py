@@ -26,13 +26,14 @@ from node_daemon.protocols.cost_agents.messages import (
     extended,
 )
 from node_daemon.protocols.cost_agents.tables import MOST_ROWS, Shown, Trail, Weights
+from node_daemon.protocols.parts.forwarding import branches
+from node_daemon.protocols.parts.neighbours import Neighbours
 from node_daemon.protocols.parts.recent import Recent
 from node_daemon.protocols.parts.sequence import SequenceSpace
 from node_daemon.protocols.parts.table_time import TableTime
 from node_daemon.protocols.parts.waiting import Waiting
 
 LINK_COST = 1.0  # the paper states none
-HELLOS_MISSED = 3  # before a neighbour is gone
 MOST_FAILURES = 3  # of one unicast, before a neighbour is gone
 MOST_WAITING, WAITING_HOLD_S = 64, 30.0
 MOST_ANSWERED = 256
@@ -44,8 +45,8 @@ class CostAgents(TableTime):
 
     class Params(Parameters):
         alpha: float = param(2.0, "how strongly a low weight is preferred (eq. 1)", above=0)
-        rho: Fraction = param(0.99, "what a reward takes off a weight (eq. 3)", above=0, at_most=1)
-        epsilon0: Fraction = param(0.9, "how often data draws a hop (eq. 4)", at_least=0, at_most=1)
+        rho: Fraction = param(0.99, "what a reward takes off a weight (eq. 3)", above=0)
+        epsilon0: Fraction = param(0.9, "how often data draws a hop (eq. 4)")
         agents: int = param(0, "forward agents in a search; 0 is one a neighbour", at_least=0)
         max_hops: int = param(100, "for an agent or a packet", at_least=1, at_most=10_000)
         hello_interval: Seconds = param(2.0, "a neighbour is gone after three", above=0)
@@ -56,7 +57,7 @@ class CostAgents(TableTime):
     params: Params
 
     def on_start(self) -> None:
-        self.neighbours: dict[int, float] = {}  # each with when it was last heard
+        self.neighbours: Neighbours[float] = Neighbours(self, self.params.hello_interval)
         self.weights = Weights()
         self.trails: Recent[int, Trail] = Recent(MOST_ROWS)
         self.answered: Recent[Search, None] = Recent(MOST_ANSWERED)
@@ -69,7 +70,7 @@ class CostAgents(TableTime):
         self.every(period, self.tick, jitter=period / 10, first=self.rng.uniform(0, period / 4))
 
     def on_receive(self, frame: Frame) -> None:
-        self.neighbours[frame.sender] = self.table_time()
+        self.neighbours.hear(frame.sender, LINK_COST)
         kind, _, *fields = frame.message
         if frame.packet:
             self.forward(frame.packet, *fields)
@@ -90,8 +91,7 @@ class CostAgents(TableTime):
 
     def tick(self) -> None:
         if not self.is_asleep():
-            oldest = self.table_time() - (HELLOS_MISSED + 0.5) * self.params.hello_interval
-            self.neighbours = {n: at for n, at in self.neighbours.items() if at >= oldest}
+            self.neighbours.expire()
             self.broadcast((HELLO, 0))
 
     def on_wake(self) -> None:
@@ -107,7 +107,7 @@ class CostAgents(TableTime):
         if failures + 1 < MOST_FAILURES and frame.to in self.neighbours:
             self.unicast(frame.to, (kind, failures + 1, *fields), packet=frame.packet)
             return
-        self.neighbours.pop(frame.to, None)
+        self.neighbours.forget(frame.to)
         if frame.packet and self.neighbours:
             self.send_data(frame.packet, dict(zip(frame.packet.dsts, fields[0], strict=True)))
         elif kind == FORWARD:
@@ -240,14 +240,13 @@ class CostAgents(TableTime):
         if targets and not self.neighbours:
             self.drop(packet.only(targets), "no_route")
             return
-        branches: dict[int, list[int]] = {}
+        hops: dict[int, int] = {}
         for dst, target in targets.items():
             hop = self.in_reach(dst, target)
             if hop is None:
                 hop = self.data_choice(self.weights.row(target, self.neighbours))
-            branches.setdefault(hop, []).append(dst)
-        for hop, dsts in branches.items():
-            copy = packet.only(dsts)
+            hops[dst] = hop
+        for hop, copy in branches(packet, hops):
             self.unicast(hop, (DATA, 0, [targets[dst] for dst in copy.dsts]), packet=copy)
 
     def data_choice(self, row: equations.Row) -> int:

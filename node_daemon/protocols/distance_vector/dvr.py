@@ -11,6 +11,7 @@ from typing import Any
 from node_daemon.api import Frame, Parameters, Route, Seconds, Timer, param
 from node_daemon.protocols.distance_vector.table import Neighbour, Table
 from node_daemon.protocols.parts.forwarding import HopByHop
+from node_daemon.protocols.parts.neighbours import Neighbours
 from node_daemon.protocols.parts.table_time import TableTime
 
 HEADER_BYTES, ENTRY_BYTES, PACKET_BYTES = 4, 20, 512
@@ -32,11 +33,15 @@ class Dvr(HopByHop, TableTime):
     needs = ("link_costs",)
 
     def on_start(self) -> None:
-        self.table = Table(self.params.max_hops)
+        params = self.params
+        self.neighbours: Neighbours[Neighbour] = Neighbours(
+            self, params.period, missed=params.missed, failures=params.failures
+        )
+        self.table = Table(self.neighbours, params.max_hops)
         self.changed: set[int] = set()
         self.full_update_due = False
         self.trigger: Timer | None = None
-        self.every(self.params.period, self.tick, jitter=self.params.period / 10)
+        self.every(params.period, self.tick, jitter=params.period / 10)
         self.announce([], full=True)
 
     def next_hop(self, dst: int) -> int | None:
@@ -50,29 +55,24 @@ class Dvr(HopByHop, TableTime):
             self.learn(frame.sender, *frame.message)
 
     def on_sent(self, frame: Frame) -> None:
-        if neighbour := self.table.neighbours.get(frame.to):
-            neighbour.failures = 0
+        self.neighbours.reached(frame.to)
 
     def on_send_failed(self, frame: Frame) -> None:
-        """One failure may be a lossy link. Several are a broken one, so try another way."""
-        if neighbour := self.table.neighbours.get(frame.to):
-            neighbour.failures += 1
-            if neighbour.failures < self.params.failures:
-                return
-            self.forget([frame.to])
-        if frame.packet and any(self.next_hop(dst) is not None for dst in frame.packet.dsts):
-            self.forward(frame.packet)
+        if self.neighbours.missed(frame.to):
+            self.withdraw([frame.to])
+        if frame.to not in self.neighbours:
+            self.reroute(frame.packet)
 
     def on_wake(self) -> None:
         super().on_wake()
         self.announce([], full=True)
 
     def learn(self, sender: int, entries: Any, first: int = 0, last: int = -1) -> None:
-        neighbour = self.table.neighbours.get(sender)
+        neighbour = self.neighbours.get(sender)
         if not neighbour:
-            neighbour = self.table.neighbours[sender] = Neighbour(0.0, self.link_cost(sender))
+            neighbour = Neighbour(self.link_cost(sender))
             self.announce([], full=True)
-        neighbour.heard_at = self.table_time()
+        self.neighbours.hear(sender, neighbour)
         vector, link = neighbour.vector, (neighbour.hears_us, neighbour.link_cost)
         neighbour.link_cost = self.link_cost(sender)
         if first <= self.address <= last:
@@ -93,17 +93,15 @@ class Dvr(HopByHop, TableTime):
             affected += [sender, *vector]
         self.announce(self.table.update(affected))
 
-    def forget(self, addresses: list[int]) -> None:
-        for address in addresses:
-            del self.table.neighbours[address]
+    def withdraw(self, addresses: list[int]) -> None:
+        """These neighbours are gone."""
         lost = [dst for dst, route in self.table.routes.items() if route.next_hop in addresses]
         self.announce([*addresses, *self.table.update(lost)])
 
     def tick(self) -> None:
         if self.is_asleep():
             return
-        oldest = self.table_time() - (self.params.missed + 0.5) * self.params.period
-        self.forget([a for a, n in self.table.neighbours.items() if n.heard_at < oldest])
+        self.withdraw(self.neighbours.expire())
         self.full_update_due = True
         self.send_update()
 
@@ -119,13 +117,13 @@ class Dvr(HopByHop, TableTime):
         if self.is_asleep() or not (self.changed or self.full_update_due):
             return
         full, table = self.full_update_due, self.table
-        dsts = sorted({*table.routes, *table.neighbours} if full else self.changed)
+        dsts = sorted({*table.routes, *self.neighbours} if full else self.changed)
         self.changed, self.full_update_due = set(), False
         first = 0
         for start in range(0, len(dsts) or 1, ENTRIES_PER_PACKET):
             part = dsts[start : start + ENTRIES_PER_PACKET]
             last = part[-1] if start + ENTRIES_PER_PACKET < len(dsts) else LAST_ADDRESS
-            entries = [(dst, dst in table.neighbours, *table.routes.get(dst, ())) for dst in part]
+            entries = [(dst, dst in self.neighbours, *table.routes.get(dst, ())) for dst in part]
             update = (entries, first, last) if full else (entries,)
             self.broadcast(update, pad_to=HEADER_BYTES + ENTRY_BYTES * len(part))
             first = last + 1
@@ -134,4 +132,4 @@ class Dvr(HopByHop, TableTime):
         return {dst: Route(entry.next_hop, entry.cost) for dst, entry in self.table.routes.items()}
 
     def show_gauges(self) -> Mapping[str, float]:
-        return {"routes": len(self.table.routes), "neighbours": len(self.table.neighbours)}
+        return {"routes": len(self.table.routes), "neighbours": len(self.neighbours)}

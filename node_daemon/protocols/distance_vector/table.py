@@ -1,7 +1,7 @@
 """Neighbours' distance vectors, and the routes that follow from them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -14,16 +14,14 @@ class Entry(NamedTuple):
 
 @dataclass
 class Neighbour:
-    heard_at: float
     link_cost: float
     hears_us: bool = False  # a link is used only once it is known to work both ways
-    failures: int = 0  # unicasts in a row that did not arrive
     vector: dict[int, tuple[float, int]] = field(default_factory=dict)  # cost and hops
 
 
 class Table:
-    def __init__(self, max_hops: int) -> None:
-        self.neighbours: dict[int, Neighbour] = {}
+    def __init__(self, neighbours: Mapping[int, Neighbour], max_hops: int) -> None:
+        self._neighbours = neighbours
         self.routes: dict[int, Entry] = {}
         self._max_hops = max_hops
 
@@ -43,7 +41,7 @@ class Table:
     def _best(self, dst: int) -> Entry | None:
         current = self.routes.get(dst)
         best, least = None, math.inf
-        for address, neighbour in self.neighbours.items():
+        for address, neighbour in self._neighbours.items():
             offer = (0, 0) if address == dst else neighbour.vector.get(dst)
             if offer is None or not neighbour.hears_us or offer[1] >= self._max_hops:
                 continue

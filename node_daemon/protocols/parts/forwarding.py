@@ -1,6 +1,17 @@
 """Hop-by-hop forwarding from a routing table."""
 
+from collections.abc import Iterator, Mapping
+
 from node_daemon.api import Packet, Protocol
+
+
+def branches(packet: Packet, hops: Mapping[int, int]) -> Iterator[tuple[int, Packet]]:
+    """From a next hop for each destination: each hop, and one copy for all that share it."""
+    sharing: dict[int, list[int]] = {}
+    for dst, hop in hops.items():
+        sharing.setdefault(hop, []).append(dst)
+    for hop, dsts in sharing.items():
+        yield hop, packet.only(dsts)
 
 
 class HopByHop(Protocol):
@@ -26,15 +37,20 @@ class HopByHop(Protocol):
         if onward and max_hops is not None and packet.hops >= max_hops:
             self.drop(packet.only(onward), "ttl")
             return
-        branches: dict[int, list[int]] = {}
+        hops: dict[int, int] = {}
         for dst in onward:
             hop = self.next_hop(dst)
             if hop is None:
                 self.no_route(packet.only([dst]))
             else:
-                branches.setdefault(hop, []).append(dst)
-        for hop, dsts in branches.items():
-            self.unicast(hop, packet=packet.only(dsts))
+                hops[dst] = hop
+        for hop, copy in branches(packet, hops):
+            self.unicast(hop, packet=copy)
+
+    def reroute(self, packet: Packet | None) -> None:
+        """After a link broke. A packet with no other way is let go, and keeps the MAC's reason."""
+        if packet and any(self.next_hop(dst) is not None for dst in packet.dsts):
+            self.forward(packet)
 
     def _forward_unicast(self, packet: Packet, max_hops: int | None) -> None:
         (dst,) = packet.dsts

@@ -48,9 +48,7 @@ class QRouting(QRouter[EchoEntry]):
         return self.rng.uniform(0, REPLY_SPREAD * self.params.period)
 
     def expire(self) -> None:
-        oldest = self.table_time() - HOLD_PERIODS * self.params.period
-        for neighbour in [n for n, link in self.links.items() if link.heard_at < oldest]:
-            self.lose_link(neighbour)
+        self.lose_silent_links(self.table_time() - HOLD_PERIODS * self.params.period)
 
     def explore(self) -> None:
         if not self.is_asleep():
@@ -142,7 +140,7 @@ class CqRouting(QRouting):
     """CQ-routing: Q-routing that learns a value only as fast as it trusts it."""
 
     class Params(QRouting.Params):
-        decay: Fraction = param(0.99, "of a confidence, each second", above=0, at_most=1)
+        decay: Fraction = param(0.99, "of a confidence, each second", above=0)
 
     params: Params
 

@@ -65,9 +65,9 @@ class EcqRouting(QRouter[PathEntry]):
         kalman: bool = param(True, "a filter gives the confidence, and the Q-values after a sleep")
         priority: bool = param(True, "a pair's threshold is scaled by its priority")
         message_loss: bool = param(True, "a packet avoids a loss that its curve cannot bear")
-        threshold: Fraction = param(0.5, "explore below this confidence", at_least=0, at_most=1)
-        decay: Fraction = param(0.97, "of a confidence, each second", above=0, at_most=1)
-        damping: Fraction = param(0.5, "alpha-hat: 0 learns a rise at once", at_least=0, at_most=1)
+        threshold: Fraction = param(0.5, "explore below this confidence")
+        decay: Fraction = param(0.97, "of a confidence, each second", above=0)
+        damping: Fraction = param(0.5, "alpha-hat: 0 learns a rise at once")
         min_interval: Seconds = param(1.0, "between a destination's waves", above=0)
         max_interval: Seconds = param(60.0, "between them; an entry holds for three", above=0)
         jitter: Seconds = param(0.1, "a wave waits at a node for half to all of this", at_least=0)
@@ -357,8 +357,7 @@ class EcqRouting(QRouter[PathEntry]):
 
     def expire(self) -> None:
         oldest = self.table_time() - HOLD_INTERVALS * self.params.max_interval
-        for neighbour in [n for n, link in self.links.items() if link.heard_at < oldest]:
-            self.lose_link(neighbour)
+        self.lose_silent_links(oldest)
         for dst, row in list(self.table.items()):
             for neighbour in [n for n, entry in row.items() if entry.updated_at < oldest]:
                 self.forget(dst, neighbour)

@@ -6,6 +6,7 @@ from statistics import fmean
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from node_daemon.api import Fraction, Frame, Packet, Parameters, Route, param
+from node_daemon.protocols.parts.forwarding import branches
 from node_daemon.protocols.parts.table_time import TableTime
 from node_daemon.protocols.parts.waiting import Waiting
 from node_daemon.protocols.q_routing.links import MOST_RESTS, Link
@@ -41,7 +42,7 @@ E = TypeVar("E", bound=Entry)
 
 class QRouter(TableTime, Generic[E]):
     class Params(Parameters):
-        learning_rate: Fraction = param(0.8, "alpha", above=0, at_most=1)
+        learning_rate: Fraction = param(0.8, "alpha", above=0)
         max_hops: int = param(64, "the longest path", at_least=1)
 
     params: Params
@@ -76,6 +77,10 @@ class QRouter(TableTime, Generic[E]):
         for dst in list(self.table):
             self.forget(dst, neighbour)
 
+    def lose_silent_links(self, since: float) -> None:
+        for neighbour in [n for n, link in self.links.items() if link.heard_at < since]:
+            self.lose_link(neighbour)
+
     def rank(self, neighbour: int, entry: E) -> tuple[Any, ...]:
         """The policy takes the least."""
         return self.links[neighbour].resting_until > self.now, entry.q
@@ -92,7 +97,7 @@ class QRouter(TableTime, Generic[E]):
 
     def forward(self, packet: Packet, trip: Trip) -> None:
         """A multicast packet stays one copy for as long as its destinations share a next hop."""
-        branches: dict[int, list[int]] = {}
+        hops: dict[int, int] = {}
         for dst in packet.dsts:
             if dst == self.address:
                 self.deliver(packet)
@@ -105,9 +110,9 @@ class QRouter(TableTime, Generic[E]):
                 if not trip.tried:
                     self.drop(packet.only([dst]), "dead_end")
             else:
-                branches.setdefault(hop, []).append(dst)
-        for hop, dsts in branches.items():
-            self.send_data(hop, packet.only(dsts), trip)
+                hops[dst] = hop
+        for hop, copy in branches(packet, hops):
+            self.send_data(hop, copy, trip)
 
     def next_hop(self, packet: Packet, dst: int, trip: Trip) -> int | None:
         return self.best(dst, trip.failed_twice())

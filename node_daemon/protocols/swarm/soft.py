@@ -23,13 +23,13 @@ from node_daemon.api import (
     Timer,
     param,
 )
+from node_daemon.protocols.parts.forwarding import branches
+from node_daemon.protocols.parts.neighbours import Neighbours
 from node_daemon.protocols.parts.recent import Recent
 from node_daemon.protocols.parts.table_time import TableTime
 from node_daemon.protocols.swarm.equations import LEAST_COST, repelled, squared_distance
 from node_daemon.protocols.swarm.estimators import ESTIMATORS, Trail
 
-MISSED_HELLOS = 3
-FAILURES = 3  # unicasts in a row, after which a neighbour is gone
 MOST_CARRIED = 1024
 ANT_NUMBERS = 1 << 16
 
@@ -37,8 +37,6 @@ ANT_NUMBERS = 1 << 16
 @dataclass(slots=True)
 class Neighbour:
     cost: float = 1.0
-    heard_at: float = 0.0
-    failures: int = 0
     trails: dict[int, Trail] = field(default_factory=dict)  # by destination
 
 
@@ -72,7 +70,7 @@ class SoftRouting(TableTime):
         raise NotImplementedError
 
     def on_start(self) -> None:
-        self.neighbours: dict[int, Neighbour] = {}
+        self.neighbours: Neighbours[Neighbour] = Neighbours(self, self.params.hello)
         self.carried: Recent[Hashable, None] = Recent(MOST_CARRIED)  # the latest packets and ants
         self.sources: dict[int, int] = {}  # of the flows that end here, by flow
         self.ant_timers: dict[int, Timer] = {}  # by source
@@ -87,8 +85,7 @@ class SoftRouting(TableTime):
         if self.is_asleep():
             return
         now = self.now
-        oldest = self.table_time() - (MISSED_HELLOS + 0.5) * self.params.hello
-        self.neighbours = {a: n for a, n in self.neighbours.items() if n.heard_at >= oldest}
+        self.neighbours.expire()
         for each in self.neighbours.values():
             each.trails = {dst: t for dst, t in each.trails.items() if not t.has_faded(now)}
         self.broadcast([self.where()])
@@ -104,15 +101,11 @@ class SoftRouting(TableTime):
         return max(squared_distance(self.position(), where), LEAST_COST)
 
     def on_sent(self, frame: Frame) -> None:
-        if neighbour := self.neighbours.get(frame.to):
-            neighbour.failures = 0
+        self.neighbours.reached(frame.to)
 
     def on_send_failed(self, frame: Frame) -> None:
         """Draw again. The failed step counts, so this ends."""
-        if neighbour := self.neighbours.get(frame.to):
-            neighbour.failures += 1
-            if neighbour.failures >= FAILURES:
-                del self.neighbours[frame.to]
+        self.neighbours.missed(frame.to)
         _, cost, steps, *ant = frame.message
         if frame.packet:
             self.send_data(frame.packet, cost, steps)
@@ -127,10 +120,8 @@ class SoftRouting(TableTime):
     def learn(self, frame: Frame) -> float:
         """Take a frame as a sample of the way back to its source, and return that way's cost."""
         where, *header = frame.message
-        neighbour = self.neighbours.get(frame.sender)
-        if not neighbour:
-            neighbour = self.neighbours[frame.sender] = Neighbour()
-        neighbour.heard_at = self.table_time()
+        neighbour = self.neighbours.get(frame.sender) or Neighbour()
+        self.neighbours.hear(frame.sender, neighbour)
         neighbour.cost = cost = self.cost_to(frame.sender, where)
         source = frame.sender
         if header:
@@ -189,11 +180,8 @@ class SoftRouting(TableTime):
         if steps >= self.params.max_hops or not self.neighbours:
             self.drop(packet.only(onward), "ttl" if self.neighbours else "no_route")
             return
-        branches: dict[int, list[int]] = {}
-        for dst in onward:
-            branches.setdefault(self.draw_hop(packet.src, dst), []).append(dst)
-        for hop, dsts in branches.items():
-            self.unicast(hop, [self.where(), cost, steps + 1], packet=packet.only(dsts))
+        for hop, copy in branches(packet, {dst: self.draw_hop(packet.src, dst) for dst in onward}):
+            self.unicast(hop, [self.where(), cost, steps + 1], packet=copy)
 
     def send_ant(self, ant: Sequence[int], cost: float, steps: int) -> None:
         src, _, dst = ant

@@ -1,4 +1,7 @@
+from types import SimpleNamespace
+
 from node_daemon.api import Protocol
+from node_daemon.protocols.parts.neighbours import Neighbours
 from node_daemon.protocols.parts.rate import RateLimit
 from node_daemon.protocols.parts.sequence import SequenceSpace
 from node_daemon.protocols.parts.waiting import Waiting
@@ -32,3 +35,18 @@ def test_the_oldest_waiting_packet_gives_way_and_the_rest_lapse_in_turn():
     assert sim.until(4).node(0).waiting.destinations() == [2]
     assert [len(sim.until(time).node(0).waiting) for time in (5.5, 6.5, 7.5, 8.5)] == [3, 2, 1, 0]
     assert sim.finish()["drops"] == {"buffer_full": 1, "no_route": 3}
+
+
+def test_a_neighbour_is_gone_after_silence_or_after_failures_in_a_row():
+    node = SimpleNamespace(table_time=lambda: now)
+    neighbours, now = Neighbours(node, hello_s=2, failures=2), 0
+    for address in (1, 2, 3):
+        neighbours.hear(address, str(address))
+    assert not neighbours.missed(1)
+    neighbours.reached(1)
+    assert [neighbours.missed(1) for _ in range(3)] == [False, True, False]
+    now = 6.9
+    neighbours.hear(2, "2")
+    assert neighbours.expire() == []
+    now = 7.1
+    assert (neighbours.expire(), neighbours) == ([3], {2: "2"})

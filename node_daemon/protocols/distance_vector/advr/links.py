@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 from node_daemon.api import Frame, Timer
 from node_daemon.protocols.distance_vector.advr.messages import HELLO
-from node_daemon.protocols.distance_vector.advr.settings import MISSED_HELLOS, Settings
+from node_daemon.protocols.distance_vector.advr.settings import Settings
 from node_daemon.protocols.distance_vector.advr.table import FlaggedTable
 from node_daemon.protocols.parts.forwarding import HopByHop
+from node_daemon.protocols.parts.neighbours import Neighbours
 from node_daemon.protocols.parts.table_time import TableTime
 
 
@@ -19,7 +20,6 @@ class Link:
     """To a neighbour that is known to hear this node too."""
 
     cost: float
-    failures: int = 0  # unicasts in a row that did not arrive
     deposited_at: float = -math.inf  # edge pheromone: when an agent last left this way
     updated: bool = False  # by the segments of an agent that is still to arrive
 
@@ -36,10 +36,10 @@ class Router(HopByHop, TableTime):
 
     def on_start(self) -> None:
         self.table = FlaggedTable(self.address, self.params.max_hops)
-        self.heard_at: dict[int, float] = {}
+        interval = self.params.hello_interval
+        self.heard: Neighbours[None] = Neighbours(self, interval, failures=self.params.failures)
         self.links: dict[int, Link] = {}
         self._hello: Timer | None = None
-        interval = self.params.hello_interval
         self.every(interval, self._tick, jitter=interval / 10)
         self._plan_hello()
 
@@ -52,9 +52,9 @@ class Router(HopByHop, TableTime):
         return way.next_hop if way else None
 
     def hear(self, sender: int, *, hears_us: bool) -> None:
-        if sender not in self.heard_at:
+        if sender not in self.heard:
             self._plan_hello()
-        self.heard_at[sender] = self.table_time()
+        self.heard.hear(sender, None)
         if hears_us:
             self._confirm(sender)
         elif sender in self.links:  # it restarted, or the link now works one way
@@ -62,18 +62,13 @@ class Router(HopByHop, TableTime):
             self._unlink(sender)
 
     def on_sent(self, frame: Frame) -> None:
-        if link := self.links.get(frame.to):
-            link.failures = 0
+        self.heard.reached(frame.to)
 
     def on_send_failed(self, frame: Frame) -> None:
-        """One failure may be a lossy link. Several are a broken one, so try another way."""
-        if link := self.links.get(frame.to):
-            link.failures += 1
-            if link.failures < self.params.failures:
-                return
-            self._forget(frame.to)
-        if frame.packet and any(self.next_hop(dst) is not None for dst in frame.packet.dsts):
-            self.forward(frame.packet)
+        if frame.to in self.links and self.heard.missed(frame.to):
+            self._unlink(frame.to)
+        if frame.to not in self.links:
+            self.reroute(frame.packet)
 
     def on_wake(self) -> None:
         super().on_wake()
@@ -83,17 +78,13 @@ class Router(HopByHop, TableTime):
         cost, link = self.link_cost(neighbour), self.links.get(neighbour)
         if not link:
             self.links[neighbour] = Link(cost)
+            self.heard.reached(neighbour)
             self.table.add_link(neighbour)
             self.on_link_up()
         elif cost != link.cost:
             link.cost = cost
             self.table.price_link(neighbour, cost)
         self.table.offer_neighbour(neighbour, cost)
-
-    def _forget(self, neighbour: int) -> None:
-        del self.heard_at[neighbour]
-        if neighbour in self.links:
-            self._unlink(neighbour)
 
     def _unlink(self, neighbour: int) -> None:
         del self.links[neighbour]
@@ -103,9 +94,9 @@ class Router(HopByHop, TableTime):
     def _tick(self) -> None:
         if self.is_asleep():
             return
-        oldest = self.table_time() - (MISSED_HELLOS + 0.5) * self.params.hello_interval
-        for neighbour in [node for node, time in self.heard_at.items() if time < oldest]:
-            self._forget(neighbour)
+        for neighbour in self.heard.expire():
+            if neighbour in self.links:
+                self._unlink(neighbour)
         self._send_hello()
 
     def _plan_hello(self) -> None:
@@ -114,4 +105,4 @@ class Router(HopByHop, TableTime):
 
     def _send_hello(self) -> None:
         if not self.is_asleep():
-            self.broadcast((HELLO, sorted(self.heard_at)))
+            self.broadcast((HELLO, sorted(self.heard)))

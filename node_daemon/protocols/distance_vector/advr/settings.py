@@ -5,7 +5,6 @@ from typing import Literal
 from node_daemon.api import Fraction, Parameters, PerSecond, Seconds, param
 
 MOST_GUESTS = 128  # agents that one node holds at a time
-MISSED_HELLOS = 3
 
 
 class Settings(Parameters):

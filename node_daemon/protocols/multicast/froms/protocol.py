@@ -28,8 +28,8 @@ class Froms(Branching):
         multiplier: Literal["linear", "steep", "exponential"] = param(
             "exponential", "of hops, in the `battery` cost"
         )
-        epsilon: Fraction = param(0.1, "the chance of exploring", at_least=0, at_most=1)
-        first_epsilon: Fraction = param(0.3, "where `decreasing` starts", at_least=0, at_most=1)
+        epsilon: Fraction = param(0.1, "the chance of exploring")
+        first_epsilon: Fraction = param(0.3, "where `decreasing` starts")
         decay: float = param(
             0.98, "of epsilon or the temperature, at each decision", at_least=0, at_most=1
         )
