@@ -55,7 +55,14 @@ def test_every_experiment_of_section_6_has_a_claim_and_a_plot(tmp_path):
     data = Data(sweeps, full=False)
     claims = list(STUDY.claims(data))
     sections = "6.1.1 6.1.2 6.1.3 6.1.4 6.2.2 6.2.3 6.3 6.4.1 6.4.2"
-    assert {claim.source for claim in claims} == {*sections.split(), "Table 1"}
+    assert {claim.source for claim in claims} == {*sections.split(), "6.2.1", "Table 1"}
     write_study(tmp_path, STUDY, data, claims)
     drawn = "".join(path.read_text() for path in tmp_path.glob("plots/*.svg"))
     assert all(f">{section}" in drawn for section in (*sections.split(), "6.2.1"))
+
+
+@pytest.mark.parametrize("full", [False, True])
+def test_every_experiment_has_the_three_baselines_with_their_ordinary_settings(full):
+    for sweep in STUDY.sweeps(full).values():
+        for name in ("olsr", "dsdv", "cqrouting"):
+            assert {"name": name} in sweep.protocols.values()

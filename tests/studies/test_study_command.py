@@ -47,8 +47,12 @@ def test_the_manuals_example_is_found_runs_and_resumes(example, tmp_path):
         assert run.metrics["lost"] == run.summary["drops"].get("loss", 0)
         assert run.measures["sent_by"][-1] == run.summary["sent"]
 
+    more = command("study", "lossy-line", "--seeds", "6")
+    assert "10 of 12 runs already done" in more.stdout
+    assert "default size with 6 seeds" in (out / "claims.md").read_text()
+
     full = command("study", "lossy-line", "--full", "--out", out)
-    assert "10 of 40 runs already done" in full.stdout
+    assert "12 of 40 runs already done" in full.stdout
     assert read_csv(out / "claims.csv")[0]["n"] == "20"
 
     example.write_text(example.read_text().replace('== "loss"', '!= "loss"'))

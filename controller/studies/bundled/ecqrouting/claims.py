@@ -53,6 +53,8 @@ CUT = (
     "Links fail afresh each second, so a path of eight seldom lasts. At 0.5 neither OLSR nor "
     "eCQRouting learns a route across the grid, and there is no ratio."
 )
+SWAMPED = "Among 200 close nodes, full echo fills the channel by itself."
+CROWD = "Neighbours that wake together contend for the channel."
 FEW_RUNS = "These seeds are too few to bound the ratio."
 NO_PRECEDENCE = (
     "Priority changes when a pair explores and which path it takes. On one shared channel, with "
@@ -104,6 +106,7 @@ def _awake(data: Data) -> Iterator[Claim]:
         yield from grid.over(OLSR, side**2, where, gain, HELLOS)
         yield from grid.over(CQ, side**2, where, over_cq, LOOPS)
     yield from grid.over(DSDV, 100, "Bandwidth, 10x10", (1.35, math.inf), CHEAP)
+    yield from grid.over(CQ, 100, "Bandwidth, 10x10", 1, LOOPS, DSDV)
 
     yield from _Experiment(data["grid"], BANDWIDTH, "6.1.3").over(
         OLSR, 25, "Bandwidth, 5x5", 1.17, HELLOS
@@ -112,10 +115,16 @@ def _awake(data: Data) -> Iterator[Claim]:
     yield from density.over(OLSR, 50, "Bandwidth, twice as dense", 1.19, NOISE)
     yield from density.over(OLSR, 75, "Bandwidth, 3 times as dense", A_TENTH_MORE, NOISE)
     yield from density.over(OLSR, 200, "Bandwidth, 8 times as dense", LESS, FEW_RUNS)
+    for other, reason in ((DSDV, CHEAP), (CQ, SWAMPED)):
+        yield from density.over(other, 50, "Bandwidth, twice as dense", MORE, reason)
+        yield from density.over(OLSR, 200, "Bandwidth, 8 times as dense", LESS, reason, other)
 
     heads = _Experiment(data["destinations"], BANDWIDTH, "6.1.4")
     yield from heads.over(OLSR, 1, "Bandwidth, 1 destination", 1.20, LOAD)
     yield from heads.over(OLSR, 10, "Bandwidth, 10 destinations", 1.25, LOAD)
+    for other in (DSDV, CQ):
+        yield from heads.over(other, 1, "Bandwidth, 1 destination", MORE, LOAD)
+        yield from heads.over(other, 10, "Bandwidth, 10 destinations", MORE, LOAD)
 
 
 def _asleep(data: Data) -> Iterator[Claim]:
@@ -132,6 +141,8 @@ def _asleep(data: Data) -> Iterator[Claim]:
     for label, seconds in table.items():
         text, ours = f"Response time: {label}", line.at(label, 1)
         yield value(text, seconds, ours, unit="s", source=line.source, reason=TIMERS)
+    text = f"Response time, line + 10 over line + 1: {ECQ}"
+    yield ratio(text, 1, line.at(ECQ, 10), line.at(ECQ, 1), source="6.2.1", reason=CROWD)
 
     grid = _Experiment(data["grid-asleep"], RESPONSE, "6.2.2")
     density = _Experiment(data["density-asleep"], RESPONSE, "6.2.3")
@@ -139,6 +150,9 @@ def _asleep(data: Data) -> Iterator[Claim]:
         yield from grid.over(other, 100, "Response time, 10x10", 0.37, reason)
         for nodes, share in ((25, 0.43), (150, 0.59), (250, 0.59)):
             yield from density.over(other, nodes, f"Response time, {nodes} nodes", share, reason)
+    for other in (DSDV, CQ):
+        yield from grid.over(other, 100, "Response time, 10x10", LESS, QUEUED)
+        yield from density.over(other, 150, "Response time, 150 nodes", LESS, QUEUED)
 
 
 def _unstable(data: Data) -> Iterator[Claim]:
@@ -150,7 +164,7 @@ def _unstable(data: Data) -> Iterator[Claim]:
         yield from awake.over(other, 0.2, text, MORE, FEW_RUNS)
     yield from awake.over(OLSR, 0.5, "Bandwidth, links failing at 0.5", MORE, CUT)
     asleep = _Experiment(data["unstable-asleep"], RESPONSE, "6.3")
-    for other in (aged(OLSR), OLSR):
+    for other in (aged(OLSR), OLSR, DSDV, CQ):
         yield from asleep.over(other, 0.2, "Response time, links failing at 0.2", LESS, FEW_RUNS)
 
 
@@ -167,11 +181,11 @@ def performance_at(results: SweepResults, protocol: str, loss: float) -> dict[in
 
 def _priority(data: Data) -> Iterator[Claim]:
     utility = _Experiment(data["priority"], "utility", "6.4.1")
-    for other, reason in ((ECQ, NO_PRECEDENCE), (OLSR, FEW_RUNS)):
+    for other, reason in ((ECQ, NO_PRECEDENCE), *((each, FEW_RUNS) for each in (OLSR, DSDV, CQ))):
         yield from utility.over(other, 0.7, "Utility, 70% of bandwidth", MORE, reason, PRIORITY)
     yield from utility.over(ECQ, 0.42, "Utility, 42% of bandwidth", 1, FEW_RUNS, PRIORITY)
     comparisons: list[tuple[str, str, float | Band]] = [
-        (PRIORITY, OLSR, MORE),
+        *((PRIORITY, baseline, MORE) for baseline in (OLSR, DSDV, CQ)),
         (PRIORITY, ECQ, MORE),
         (LOSS, PRIORITY, 1.0),
         (BOTH, PRIORITY, 1.02),

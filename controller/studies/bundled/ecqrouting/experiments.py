@@ -61,7 +61,7 @@ def sweeps(full: bool) -> dict[str, Sweep]:
     def size(default: T, papers: T) -> T:
         return papers if full else default
 
-    span_s, seeds, more_seeds = size(12, 150), size(2, 10), size(2, 20)
+    span_s, seeds, more_seeds = size(8, 150), size(2, 10), size(2, 20)
     neighbours = size([1, 10], list(range(1, 11)))
     sides = size([2, 5, 10], list(range(2, 11)))
     failing = size([0, 0.2, 0.5], [tenths / 10 for tenths in range(9)])
@@ -86,7 +86,7 @@ def sweeps(full: bool) -> dict[str, Sweep]:
     }
 
     casa = net.diagonals(CASA_RATES)
-    unstable = {p: timed(casa | _unstable(p), size(8, 150)) for p in failing}
+    unstable = {p: timed(casa | _unstable(p), span_s) for p in failing}
     trickle = net.diagonals((TRICKLE_RATE,) * 4)
     unstable_asleep = {p: sleeping(trickle | _unstable(p), 20, 40, wakes) for p in failing}
     priority = {
@@ -105,7 +105,7 @@ def sweeps(full: bool) -> dict[str, Sweep]:
         "grid": _sweep(FOUR, "nodes", grids, seeds),
         "density": _sweep(FOUR, "nodes", density, more_seeds),
         "destinations": _sweep(FOUR, "heads", heads, more_seeds),
-        "line-asleep": _sweep(SLEEPERS, "neighbours", line_asleep, size(4, 10)),
+        "line-asleep": _sweep(SLEEPERS, "neighbours", line_asleep, size(3, 10)),
         "grid-asleep": _sweep(sleepers, "nodes", grids_asleep, seeds),
         "density-asleep": _sweep(sleepers, "nodes", density_asleep, more_seeds),
         "unstable": _sweep((ECQ, NO_KALMAN, OLSR, FEEDBACK, DSDV, CQ), "failing", unstable, seeds),
