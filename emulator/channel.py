@@ -46,7 +46,7 @@ class Channel:
     """One end of the conversation between the controller and one daemon."""
 
     def __init__(self, secret: bytes, daemon: int, chunk_bytes: int = CHUNK_BYTES) -> None:
-        self.lost = 0  # datagrams found missing, in either direction
+        self.lost = 0  # datagrams found missing, in either direction, and unreadable messages
         self.backlog: deque[tuple[int, bytes]] = deque()  # chunks that wait for the window
         self._secret = secret
         self._daemon = daemon
@@ -105,7 +105,7 @@ class Channel:
         whole = datagram.kind == LAST and not self._parts
         if whole and datagram.seq == self._expected == self._seen_up_to:
             self._expected = self._seen_up_to = datagram.seq + 1
-            return [unpack(datagram.chunk)]
+            return self._decode(datagram.chunk)
         new_gap = self._notice_gap(datagram.seq)
         self._seen_up_to = max(self._seen_up_to, datagram.seq + 1)
         self._early[datagram.seq] = datagram
@@ -114,11 +114,18 @@ class Channel:
             self._expected += 1
             self._parts.append(ready.chunk)
             if ready.kind == LAST:
-                messages.append(unpack(b"".join(self._parts)))
+                messages += self._decode(b"".join(self._parts))
                 self._parts.clear()
         if new_gap:
             self._ask_for_gap()
         return messages
+
+    def _decode(self, data: bytes) -> list[Any]:
+        try:
+            return [unpack(data)]
+        except (ValueError, TypeError):
+            self.lost += 1
+            return []
 
     def _notice_gap(self, seq: int) -> bool:
         if seq <= self._seen_up_to:

@@ -72,3 +72,24 @@ def test_a_datagram_needs_the_secret():
 def test_any_bytes_are_parsed_or_refused_without_an_exception(junk, with_secret):
     datagram = parse((b"\x96" + pack(SECRET) if with_secret else b"") + junk, SECRET)
     assert datagram is None or (with_secret and isinstance(datagram.chunk, bytes))
+
+
+numbers = st.one_of(st.integers(0, 4), st.integers(-(2**63), 2**64 - 1))
+chunks = st.one_of(st.binary(max_size=12), st.sampled_from([b"\x81\x80\0", b"\x91" * 2000]))
+
+
+@given(st.lists(st.tuples(st.integers(0, 4), numbers, numbers, chunks), max_size=8))
+def test_any_datagrams_leave_a_channel_bounded_and_without_an_exception(datagrams):
+    wire = Wire()
+    wire.controller.send((bytes(20_000),))
+    for fields in datagrams:
+        messages = wire.controller.receive(parse(pack((SECRET, 0, *fields)), SECRET))
+        assert len(messages) <= len(datagrams)
+    assert len(wire.flying) <= 3 + 4 * len(datagrams)
+
+
+def test_an_unreadable_message_counts_as_lost_and_the_next_arrives():
+    channel = Channel(SECRET, 0)
+    datagrams = [pack((SECRET, 0, 0, seq, 0, chunk)) for seq, chunk in enumerate([b"\xc1", b"\7"])]
+    assert [channel.receive(parse(data, SECRET)) for data in datagrams] == [[], [7]]
+    assert channel.lost == 1
