@@ -6,8 +6,9 @@ a burst leaves no gap, so the controller calls `probe` when a daemon is silent.
 
 from collections import deque
 from collections.abc import Callable
+from dataclasses import dataclass
 from hmac import compare_digest
-from typing import Any, NamedTuple
+from typing import Any
 
 from emulator.wire import pack, unpack
 
@@ -20,7 +21,8 @@ _SECRET_AT = 3  # after msgpack's headers for the array and the bytes
 LAST, MORE, PROBE, STATUS, RESEND = range(5)
 
 
-class Datagram(NamedTuple):
+@dataclass(slots=True)
+class Datagram:
     daemon: int
     kind: int
     seq: int  # of this chunk; in PROBE and STATUS the next to be sent; in RESEND the gap's end
@@ -85,27 +87,27 @@ class Channel:
 
     def receive(self, datagram: Datagram) -> list[Any]:
         """Take one datagram, and return the messages that it completes."""
-        _, kind, seq, ack, _ = datagram
+        kind, seq, ack = datagram.kind, datagram.seq, datagram.ack
         while self._unacked and self._next_seq - len(self._unacked) < ack:
             self._unacked.popleft()
         messages = []
-        if kind == RESEND:
+        if kind == LAST and seq == self._expected == self._seen_up_to and not self._parts:
+            self._expected = self._seen_up_to = seq + 1  # whole and in turn, as nearly all are
+            messages = self._decode(datagram.chunk)
+        elif kind == RESEND:
             self._resend(seq)
         elif kind in (PROBE, STATUS):
             self._notice_gap(seq)
             self._ask_for_gap()
         elif self._expected <= seq < self._expected + WINDOW:
             messages = self._accept(datagram)
-        self._fill_window()
+        if self.backlog:
+            self._fill_window()
         if kind == PROBE or self._expected - self._acked >= WINDOW // 2:
             self._emit(STATUS, self._next_seq)
         return messages
 
     def _accept(self, datagram: Datagram) -> list[Any]:
-        whole = datagram.kind == LAST and not self._parts
-        if whole and datagram.seq == self._expected == self._seen_up_to:
-            self._expected = self._seen_up_to = datagram.seq + 1
-            return self._decode(datagram.chunk)
         new_gap = self._notice_gap(datagram.seq)
         self._seen_up_to = max(self._seen_up_to, datagram.seq + 1)
         self._early[datagram.seq] = datagram

@@ -1,7 +1,6 @@
 """A precise wake-up for an asyncio loop. uvloop's own timers have 1 ms steps."""
 
 import asyncio
-import contextlib
 import ctypes
 import os
 import sys
@@ -45,8 +44,10 @@ class Alarm:
 
     def _rang(self) -> None:
         if self._fd >= 0:
-            with contextlib.suppress(BlockingIOError):
+            try:  # noqa: SIM105 (`suppress` would double the cost of this call)
                 os.read(self._fd, 8)
+            except BlockingIOError:
+                pass
         self._wall_ns = NEVER
         self._ring()
 

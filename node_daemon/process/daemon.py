@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from emulator import wire
-from emulator.channel import Channel, parse
+from emulator.channel import DATAGRAM_BYTES, Channel, parse
 from node_daemon.process import udp
 from node_daemon.process.alarm import Alarm
 from node_daemon.process.pace import Lags, Pace
@@ -47,12 +47,18 @@ class Daemon:
         asyncio.get_running_loop().add_reader(sock.fileno(), self._read)
 
     def _read(self) -> None:
-        for data in udp.waiting(self._sock):
-            datagram = parse(data, self._secret)
-            if datagram is None or datagram.daemon != self._ident:
-                self._strays += 1
-                continue
-            for message in self._channel.receive(datagram):
+        """One datagram. Most often there is no second, and finding that out costs an exception."""
+        try:
+            datagram = parse(self._sock.recv(DATAGRAM_BYTES), self._secret)
+        except (BlockingIOError, ConnectionError):
+            return
+        if datagram is None or datagram.daemon != self._ident:
+            self._strays += 1
+            return
+        for message in self._channel.receive(datagram):
+            if message[0] == wire.INPUTS:
+                self._take_inputs(message[1])
+            else:
                 self._obey(*message)
         self._keep_time()
 
@@ -60,8 +66,6 @@ class Daemon:
         if kind == wire.GRANT:
             outputs = self._host.run(*args)
             self._channel.send((wire.DONE, outputs, self._host.timers.next_ns()))
-        elif kind == wire.INPUTS:
-            self._take_inputs(*args)
         elif kind == wire.PACE:
             self._pace, self._end_ns = Pace(*args[:3]), args[3]
         elif kind == wire.ASK:
@@ -83,10 +87,12 @@ class Daemon:
     def _read_clock(self, due_ns: int) -> int:
         """The time, for something that was due then."""
         assert self._pace
-        self._now_ns = max(self._now_ns, due_ns, self._pace.now_ns())
-        self._late_ns = self._now_ns - due_ns
-        self._lags.add(self._late_ns)
-        return self._now_ns
+        now_ns = self._pace.now_ns()
+        if now_ns < due_ns or now_ns < self._now_ns:
+            now_ns = max(self._now_ns, due_ns)
+        self._now_ns, self._late_ns = now_ns, now_ns - due_ns
+        self._lags.add(now_ns - due_ns)
+        return now_ns
 
     def _time_step(self) -> None:
         assert self._pace
@@ -103,15 +109,16 @@ class Daemon:
             return
         timers = self._host.timers
         # While the controller cannot take more, timers wait and are counted late.
-        if not self._channel.backlog:
+        if (due_ns := timers.next_ns()) < self._end_ns and not self._channel.backlog:
             until_ns = min(self._pace.now_ns() + 1, self._end_ns)
             for _ in range(_TIMERS_PER_WAKE):
-                if (due_ns := timers.next_ns()) >= until_ns:
+                if due_ns >= until_ns:
                     break
                 self._host.fire(self._read_clock(due_ns))
                 self._time_step()
+                due_ns = timers.next_ns()
         self._flush()
-        if not self._channel.backlog and (due_ns := timers.next_ns()) < self._end_ns:
+        if due_ns < self._end_ns and not self._channel.backlog:
             self._alarm.set(self._pace.wall_at(due_ns))
 
     def _flush(self) -> None:

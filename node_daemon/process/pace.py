@@ -8,6 +8,7 @@ from typing import NamedTuple
 from emulator.units import NEVER
 
 _STEPS_PER_DOUBLING = 32  # so a percentile is at most 2.2% too high
+_MOST_FRESH = 128
 
 
 class Pace(NamedTuple):
@@ -18,7 +19,11 @@ class Pace(NamedTuple):
     speed: float
 
     def now_ns(self) -> int:
-        return self.time_ns + max(0, int((time.monotonic_ns() - self.wall_ns) * self.speed))
+        wall_ns, time_ns, speed = self
+        passed_ns = time.monotonic_ns() - wall_ns
+        if passed_ns < 0:
+            return time_ns
+        return time_ns + (passed_ns if speed == 1.0 else int(passed_ns * speed))
 
     def wall_at(self, time_ns: int) -> int:
         if not self.speed or time_ns >= NEVER:
@@ -31,15 +36,25 @@ class Lags:
 
     def __init__(self) -> None:
         self.counts: Counter[int] = Counter()
+        self._fresh: list[int] = []  # counting many at once is much cheaper than one at each wake
 
     def add(self, lag_ns: int) -> None:
-        self.counts[math.ceil(math.log2(lag_ns) * _STEPS_PER_DOUBLING) if lag_ns > 1 else 0] += 1
+        self._fresh.append(lag_ns)
+        if len(self._fresh) > _MOST_FRESH:
+            self._count()
+
+    def _count(self) -> None:
+        fresh, self._fresh = self._fresh, []
+        steps = [math.ceil(math.log2(ns) * _STEPS_PER_DOUBLING) if ns > 1 else 0 for ns in fresh]
+        self.counts.update(steps)
 
     def take(self) -> dict[int, int]:
+        self._count()
         counts, self.counts = self.counts, Counter()
         return dict(counts)
 
     def percentile_ns(self, share: float) -> float:
+        self._count()
         remaining = math.ceil(self.counts.total() * share)
         for step in sorted(self.counts):
             remaining -= self.counts[step]

@@ -73,7 +73,9 @@ class Host:
         parts = wire.unpack(body)
         # A message without maps cannot be changed, so one decoding serves every receiver.
         shared = len(addresses) == 1 or _is_immutable(parts)
-        for node in filter(None, map(self.nodes.get, addresses)):
+        for address in addresses:
+            if (node := self.nodes.get(address)) is None:
+                continue
             self.running, node.now_ns = node, now_ns
             try:  # `_step`, written out: most of a run's calls pass here
                 node.receive(sender, to, parts if shared else wire.unpack(body), size)
