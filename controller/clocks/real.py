@@ -1,26 +1,26 @@
 """Daemons and the medium run freely against the wall clock, and lateness is measured."""
 
 import time
-from collections import OrderedDict, deque
+from collections import deque
 from collections.abc import Iterable
+from functools import partial
 
 from controller.clocks.base import Clock
+from controller.clocks.gathering import Gathering
 from controller.fidelity import Fidelity
 from controller.placement.hub import Daemon
 from controller.placement.processes import Processes
 from controller.results.shapes import Verdict
 from emulator import wire
 from emulator.medium import Medium
-from emulator.units import NEVER, to_s
+from emulator.units import NS_PER_S, to_s
 from node_daemon.process.alarm import Alarm
 
 _SLICE_NS = 5_000_000  # of wall time in the medium, before the API gets its turn
 _LEAD_NS = 200_000  # for each daemon, to hear when time starts before it does
 _MAX_BACKLOG = 64  # datagrams that wait for a daemon, before its frames are shed
-_LONGEST_HOLD_NS = 120_000_000  # of wall time
-_HOLD_SHARE = 0.8  # of the lag; below 1, so that holding cannot keep itself going
 _ROUND_S = 0.02
-_CHECKS_PER_ROUND = 10
+_CHECKS_PER_ROUND = 2
 _CHECK_PERIOD_S = 0.5
 
 
@@ -34,8 +34,8 @@ class RealClock(Clock):
         self._alarm: Alarm | None = None
         self._behind = False
         self._fastest = 0.0
-        self._held: OrderedDict[Daemon, tuple[int, list[wire.Input]]] = OrderedDict()  # until when
-        self._late_ns = 0.0  # how late daemons have been of late, on the wall
+        self._gathering = Gathering(self._send, partial(placement.hub.ask, question="ping"))
+        self._late_ns = 0.0  # how late daemons have been of late
 
     async def run(self) -> None:
         processes, hub = self._processes, self._processes.hub
@@ -50,7 +50,7 @@ class RealClock(Clock):
         try:
             await self._check_daemons()
         finally:
-            self._release(NEVER - 1)
+            self._gathering.flush()
             self._alarm.close()
             self._alarm, self._behind, self._started = None, False, False
 
@@ -102,7 +102,7 @@ class RealClock(Clock):
         for output in outputs:
             self._fidelity.lags.add(now_ns - output[0] - self._medium.turnaround_ns)
         self._medium.submit(outputs)
-        self._late_ns += (late_ns / (self.speed or 1) - self._late_ns) / 4
+        self._late_ns += (late_ns - self._late_ns) / 4
 
     def _pump(self) -> None:
         """Bring the medium up to the wall clock, and send the nodes what came of it."""
@@ -114,35 +114,15 @@ class RealClock(Clock):
         while medium.time_ns < until_ns and time.monotonic_ns() < slice_end_ns:
             inputs += medium.advance(until_ns)
         self._behind = medium.time_ns < until_ns
-        self._dispatch(inputs)
+        if inputs:  # they may gather only once fidelity is lost anyway, and the wait counts as lag
+            lagging = self._late_ns > self._fidelity.bound_s * NS_PER_S
+            self._gathering.dispatch(self._processes.route(inputs), lagging)
         if self._over():
             self._changed.set()
         elif self._behind:
             self._alarm.set(0)
         else:
-            next_ns = self._pace.wall_at(min(medium.agenda.next_ns, self._end_ns))
-            self._alarm.set(min(next_ns, self._next_release_ns()))
-
-    def _dispatch(self, inputs: list[wire.Input]) -> None:
-        """Waking a process costs far more than a frame does. So once fidelity is lost anyway,
-        broadcasts wait, and one datagram takes several. The wait counts as lag."""
-        held, now_ns = self._held, time.monotonic_ns()
-        hold_ns = min(int(self._late_ns * _HOLD_SHARE), _LONGEST_HOLD_NS)
-        lagging = to_s(int(self._late_ns)) * (self.speed or 1) > self._fidelity.bound_s
-        for daemon, batch in self._processes.route(inputs).items():
-            if lagging and all(map(_is_broadcast, batch)):
-                held.setdefault(daemon, (now_ns + hold_ns, []))[1].extend(batch)
-            else:
-                self._send(daemon, held.pop(daemon)[1] + batch if daemon in held else batch)
-        self._release(now_ns)
-
-    def _release(self, now_ns: int) -> None:
-        while self._next_release_ns() <= now_ns:
-            daemon, (_, batch) = self._held.popitem(last=False)
-            self._send(daemon, batch)
-
-    def _next_release_ns(self) -> int:
-        return next(iter(self._held.values()))[0] if self._held else NEVER
+            self._alarm.set(self._pace.wall_at(min(medium.agenda.next_ns, self._end_ns)))
 
     def _send(self, daemon: Daemon, batch: list[wire.Input]) -> None:
         if daemon.ident not in self._processes.hub.daemons:
@@ -161,7 +141,3 @@ class RealClock(Clock):
         if kind != wire.SENT:
             self._medium.withdraw(nodes, args[2] if kind == wire.RECEIVE else args[1])
         return True
-
-
-def _is_broadcast(item: wire.Input) -> bool:
-    return item[1] == wire.RECEIVE and item[3][1] == wire.BROADCAST

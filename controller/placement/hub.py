@@ -122,10 +122,13 @@ class Hub:
 
     def ask(self, daemon: Daemon, question: str, *arguments: Any) -> asyncio.Future[Any]:
         """The answer is None if the daemon ends first."""
-        request = next(self._requests)
-        daemon.questions[request] = asyncio.get_running_loop().create_future()
-        daemon.channel.send((wire.ASK, request, question, arguments))
-        return daemon.questions[request]
+        answer = asyncio.get_running_loop().create_future()
+        if daemon.ident in self.daemons:
+            daemon.questions[request := next(self._requests)] = answer
+            daemon.channel.send((wire.ASK, request, question, arguments))
+        else:
+            answer.set_result(None)
+        return answer
 
     def _on_report(self, site: Site, kind: str, subject: Any, *details: int) -> None:
         if kind == "error":

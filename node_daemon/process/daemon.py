@@ -73,6 +73,8 @@ class Daemon:
             self._channel.send((wire.ANSWER, request, self._answer(question, arguments)))
 
     def _answer(self, question: str, arguments: Any) -> Any:
+        if question == "ping":
+            return None
         if question == "inspect":
             return self._host.inspect(*arguments)
         if question == "census":

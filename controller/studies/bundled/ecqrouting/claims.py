@@ -11,6 +11,7 @@ from controller.studies.bundled.ecqrouting.experiments import (
     CQ,
     DSDV,
     ECQ,
+    FEEDBACK,
     LOSS,
     NO_KALMAN,
     OLSR,
@@ -160,7 +161,7 @@ def _unstable(data: Data) -> Iterator[Claim]:
     kbps = {seed: bps / 1e3 for seed, bps in awake.at(ECQ, 0.2).items()}
     text = "Bandwidth, links failing at 0.2"
     yield value(f"{text}: {ECQ}", 135, kbps, unit="kbit/s", source="6.4.1", reason=CUT)
-    for other in (NO_KALMAN, OLSR, DSDV, CQ):
+    for other in (NO_KALMAN, OLSR, FEEDBACK, DSDV, CQ):
         yield from awake.over(other, 0.2, text, MORE, FEW_RUNS)
     yield from awake.over(OLSR, 0.5, "Bandwidth, links failing at 0.5", MORE, CUT)
     asleep = _Experiment(data["unstable-asleep"], RESPONSE, "6.3")

@@ -33,7 +33,7 @@ PROTOCOLS: dict[str, Settings] = {
 }
 
 FOUR = (ECQ, OLSR, DSDV, CQ)
-SLEEPERS = (*FOUR, NO_KALMAN, aged(OLSR), aged(DSDV), aged(CQ))
+SLEEPERS = (*FOUR, aged(OLSR), NO_KALMAN, aged(DSDV), aged(CQ))
 FLOOD_RATE, TRICKLE_RATE = 180, 4  # a second, of 1 kbit each
 CASA_RATES = (100, 25, 20, 5)
 
@@ -65,7 +65,7 @@ def sweeps(full: bool) -> dict[str, Sweep]:
     neighbours = size([1, 10], list(range(1, 11)))
     sides = size([2, 5, 10], list(range(2, 11)))
     failing = size([0, 0.2, 0.5], [tenths / 10 for tenths in range(9)])
-    sleepers: Sequence[str] = size(SLEEPERS[:6], SLEEPERS)
+    sleepers: Sequence[str] = size(SLEEPERS[:5], SLEEPERS)
     wakes = size(1, 10)
 
     line = {n: timed(net.line(n, FLOOD_RATE), span_s) for n in neighbours}
@@ -88,7 +88,9 @@ def sweeps(full: bool) -> dict[str, Sweep]:
     casa = net.diagonals(CASA_RATES)
     unstable = {p: timed(casa | _unstable(p), span_s) for p in failing}
     trickle = net.diagonals((TRICKLE_RATE,) * 4)
-    unstable_asleep = {p: sleeping(trickle | _unstable(p), 20, 40, wakes) for p in failing}
+    unstable_asleep = {
+        p: sleeping(trickle | _unstable(p), 20, 40, wakes) for p in size(failing[1:], failing)
+    }
     priority = {
         share: timed(net.diagonals((32,) * 4) | _unstable(0.2, share), span_s)
         for share in size([0.42, 0.7], [0.3, 0.42, 0.55, 0.7, 0.85, 1])
@@ -97,7 +99,7 @@ def sweeps(full: bool) -> dict[str, Sweep]:
     variants = (ECQ, PRIORITY, LOSS, BOTH, *FOUR[1:])
 
     def curves(nodes: int) -> Sweep:
-        points = {share: timed(net.radar_field(nodes, share), size(5, 150)) for share in shares}
+        points = {share: timed(net.radar_field(nodes, share), size(4, 150)) for share in shares}
         return _sweep(variants, "share", points, seeds)
 
     return {
