@@ -8,6 +8,7 @@ from typing import Any, get_type_hints
 
 from pydantic import Field, PydanticUserError, TypeAdapter, create_model
 
+from emulator import wire
 from emulator.errors import InputError, bad_key
 from emulator.files.text import MissingFile, read_bytes
 from emulator.scenario.base import Strict
@@ -93,6 +94,14 @@ def choose_protocol(spec: dict[str, Any], context: Context) -> ProtocolChoice:
     given = {key: value for key, value in spec.items() if key != "name"}
     params = validate(TypeAdapter(model), given, ("protocol",))
     choice = ProtocolChoice(name, label, cls, params, sources)
+    for key, value in choice.values.items():
+        try:
+            wire.pack(value)
+        except OverflowError:
+            raise bad_key(("protocol", key), "a whole number must fit in 64 bits") from None
+        except TypeError:
+            message = f"{label}.Params gives it a type that cannot be sent to a node"
+            raise bad_key(("protocol", key), message) from None
     try:
         check_needs(choice.needs, label)  # which makes `Params`, and so runs its own checks
     except ValueError as error:

@@ -53,7 +53,7 @@ class Scenario(Strict):
     events: Annotated[list[Event], OneOrMany] = Field(default_factory=list)
     turnaround: Annotated[Seconds, Field(ge=1e-9, le=1)] = 100e-6
     max_lag: Period = 0.01
-    daemon_timeout: Annotated[Seconds, Field(ge=0.1)] = 30.0
+    daemon_timeout: Annotated[Seconds, Field(ge=0.1, le=1e7)] = 30.0
     sample_interval: Annotated[Seconds, Field(ge=1e-3, le=1e7)] = 1.0
     measures: Measures | None = None
 

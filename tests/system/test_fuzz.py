@@ -97,6 +97,15 @@ def test_what_the_yaml_library_trips_over_is_refused(tmp_path, text):
         hopyard.load(tmp_path / "s.yaml")
 
 
+@pytest.mark.parametrize(
+    ("key", "value", "cause"),
+    [("max_hops", 2**64, "64 bits"), ("noise", 5, "from 0 to 1"), ("ant_rate", 1e-320, "at least")],
+)
+def test_a_parameter_that_no_run_could_use_is_refused(key, value, cause):
+    with pytest.raises(hopyard.InputError, match=f"protocol.{key}: .*{cause}"):
+        hopyard.load("line", protocol="aco", set={f"protocol.{key}": value})
+
+
 def test_a_scenario_past_its_size_is_refused_unread(tmp_path):
     (tmp_path / "s.yaml").write_text("duration: 1\n" + "# padding\n" * 2**21)
     with pytest.raises(hopyard.InputError, match="at most 16 MiB"):

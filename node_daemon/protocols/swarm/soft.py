@@ -55,7 +55,7 @@ class SoftRouting(TableTime):
         repulsion: float = param(
             0.5, "how strongly a packet avoids its source's trail", at_least=0, at_most=10
         )
-        ant_rate: PerSecond = param(2.0, "ants from a destination to each source", above=0)
+        ant_rate: PerSecond = param(2.0, "ants from a destination to each source", at_least=1e-6)
         hello: Seconds = param(2.0, "between hellos", above=0)
         max_hops: int = param(32, "transmissions of a packet or an ant", at_least=1)
 
