@@ -56,10 +56,10 @@ async def _serving(run: Run, listener: "Listener | None") -> AsyncIterator[None]
         return
     from aiohttp import web  # a run without an API starts faster without it
 
-    from controller.api.app import build_app
+    from controller.api.app import LOGGER, build_app
 
     app = build_app(run, listener.token, listener.on_loopback)
-    runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.5)
+    runner = web.AppRunner(app, logger=LOGGER, access_log=None, shutdown_timeout=0.5)
     await runner.setup()
     try:
         await web.SockSite(runner, listener.sock).start()

@@ -3,11 +3,13 @@
 import asyncio
 import contextlib
 import json
+import logging
 from collections.abc import Awaitable, Callable
 from functools import cache
 from typing import Any, get_type_hints
 
 from aiohttp import web
+from aiohttp.http import HttpProcessingError
 from aiohttp.typedefs import Handler
 from prometheus_client import CONTENT_TYPE_LATEST
 from pydantic import TypeAdapter
@@ -25,6 +27,16 @@ MAX_REQUEST_BYTES = 2**20
 STREAM_PERIOD_S = 0.5
 
 
+def _is_our_fault(record: logging.LogRecord) -> bool:
+    """A request that is not HTTP, as after typing https://, gets its 400 and needs no traceback."""
+    error = record.exc_info[1] if record.exc_info else None
+    return not isinstance(error, HttpProcessingError | web.RequestPayloadError | ConnectionError)
+
+
+LOGGER = logging.getLogger("hopyard.api")
+LOGGER.addFilter(_is_our_fault)
+
+
 def _refusal(status: int, message: str, headers: dict[str, str] | None = None) -> web.Response:
     return web.json_response({"error": message}, status=status, headers=headers)
 
@@ -33,6 +45,8 @@ async def _read_json(request: web.Request) -> Any:
     try:
         data = json.loads(await request.read())
         json.dumps(data, ensure_ascii=False).encode()  # lone surrogates are not text
+    except web.RequestPayloadError:
+        raise InputError("the body is not in the encoding that its headers state") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"the body is not JSON: {error}") from None
     return data

@@ -27,10 +27,10 @@ def check_request(request: web.Request, token: str | None, on_loopback: bool) ->
     # A page that rebinds its own name to 127.0.0.1 still sends that name. Elsewhere the
     # machine's names are unknown, and the token does this job.
     if on_loopback and not is_loopback(_host_name(host)):
-        raise web.HTTPForbidden(text=f"Host '{host}' is not this machine; use 127.0.0.1")
+        raise web.HTTPForbidden(text=f"Host {host!a} is not this machine; use 127.0.0.1")
     origin = request.headers.get("Origin")
     if origin is not None and origin.lower().partition("://")[2] != host.lower():
-        raise web.HTTPForbidden(text=f"pages from '{origin}' may not use this API")
+        raise web.HTTPForbidden(text=f"pages from {origin!a} may not use this API")
     if token is not None:
         scheme, _, given = request.headers.get("Authorization", "").partition(" ")
         given = given if scheme.lower() == "bearer" else ""

@@ -42,7 +42,7 @@ def run_in_terminal(
     say = partial(_say, to_errors=as_json)
     say(_headline(run))
     if listener:
-        say(f"API: {listener.url}")
+        say(f"API: {listener.url} (open it for the live page)")
 
     def on_end(summary: Summary) -> None:
         if as_json:
@@ -101,7 +101,8 @@ async def _show_progress(run: Run) -> None:
 
 def _event_text(step: Step) -> str:
     fields = step.event.model_dump(mode="json", by_alias=True, exclude_defaults=True)
-    details = (f"{key} {value}" for key, value in fields.items() if key not in ("at", "action"))
+    keys = sorted((key for key in fields if key not in ("at", "action")), key=lambda k: k == "for")
+    details = (f"{key} {fields[key]}" for key in keys)
     return f"{step.event.action} {', '.join(details)}".rstrip()
 
 

@@ -66,7 +66,16 @@ def _read_result(folder: Path) -> dict[str, Any] | None:
     except (OSError, ValueError):
         return None
     sound = isinstance(result, dict) and {"made_by", *Result.__annotations__} <= result.keys()
-    return result if sound else None
+    if not sound:
+        return None
+    kinds: dict[str, Any] = {
+        "made_by": dict,
+        "measures": dict,
+        "summary": dict | None,
+        "cpu_s": float | None,
+    }
+    kinds |= {"error": str | None, "traceback": str | None}
+    return result if all(isinstance(result[key], kind) for key, kind in kinds.items()) else None
 
 
 def _record(folder: Path, point: Point, seed: int) -> Record:

@@ -1,6 +1,5 @@
 """A sweep's runs as numbers: by run, by point, and between protocols."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,6 +13,7 @@ Label = str | int | float
 Point = dict[str, Label | None]
 
 _NOT_METRICS = ("format", "seed")
+_LARGEST = 1e150  # so that a variance is still a number
 
 
 @dataclass(frozen=True)
@@ -128,5 +128,5 @@ def _numbers(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, f
     for key, value in data.items():
         if isinstance(value, dict):
             yield from _numbers(value, f"{prefix}{key}.")
-        elif type(value) in (int, float) and math.isfinite(value):
+        elif type(value) in (int, float) and abs(value) < _LARGEST:
             yield prefix + key, value

@@ -212,9 +212,11 @@ def test_a_folder_knows_its_version_its_factors_and_its_damage(tmp_path, monkeyp
                 sweep()
     assert sweep("1") == 0
     assert "Kept, but not in the tables: 1 run" in capsys.readouterr().out
-    (tmp_path / read_sweep(tmp_path).runs[0].folder / "result.json").write_text('{"err')
-    assert sweep() == 0
-    assert "1 of 2 runs already done" in capsys.readouterr().out
+    result = tmp_path / read_sweep(tmp_path).runs[0].folder / "result.json"
+    for damaged in ('{"err', result.read_text().replace('"measures": {}', '"measures": 1')):
+        result.write_text(damaged)
+        assert sweep() == 0
+        assert "1 of 2 runs already done" in capsys.readouterr().out
     assert [run.status for run in read_sweep(tmp_path).runs] == ["complete"] * 2
 
     for text, message in (('{"format": 2}', "format 2"), ("[]", "damaged"), ("{", "damaged")):

@@ -1,5 +1,6 @@
 import json
 import signal
+import socket
 from urllib.parse import quote
 
 import psutil
@@ -128,6 +129,23 @@ def test_other_sites_pages_are_refused(run, headers):
     for path in ("/api/v1/status", "/", "/internal/feed"):
         assert run.request(path, None, headers)[0] == 403
     assert run.get("nodes/5")["state"] == "up"
+
+
+@pytest.mark.parametrize(
+    ("sent", "status"),
+    [
+        (b"\x16\x03\x01 as from https://", b"400"),
+        (b"GET / HTTP/1.1\r\nHost: \xff", b"403"),
+        (b"GET / HTTP/1.1\r\nHost: localhost\r\nOrigin: \xff", b"403"),
+        (b"POST /api/v1/events HTTP/1.1\r\nHost: localhost\r\nContent-Encoding: gzip", b"400"),
+    ],
+)
+def test_a_malformed_request_is_refused_without_a_traceback(run, sent, status):
+    with socket.create_connection(("127.0.0.1", run.port), timeout=60) as sock:
+        sock.sendall(sent + b"\r\nContent-Length: 8\r\n\r\nnot gzip")
+        assert sock.recv(100).split()[1] == status
+    assert run.status()["state"] == "running"
+    assert "Traceback" not in run.log
 
 
 def test_the_runs_own_origin_is_served(run):

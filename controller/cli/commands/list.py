@@ -1,5 +1,5 @@
 def command() -> None:
-    """List protocols, their parameters, and bundled scenarios."""
+    """List protocols and their parameters, bundled scenarios and studies."""
     from controller.cli.catalogue import print_catalogue
 
     print_catalogue()
