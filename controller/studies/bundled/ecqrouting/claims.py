@@ -38,12 +38,10 @@ PAIRS = (
     "several messages into a frame."
 )
 NOISE = (
-    "Among many neighbours a wave contends with itself, and delays measured so lead eCQRouting "
-    "onto longer paths than OLSR's."
+    "Waves measure delay and bandwidth on a contended channel. That noise leads eCQRouting onto "
+    "longer paths than the baselines', and each hop takes airtime from all."
 )
-LOAD = (
-    "Both carry about the same: with one destination its channel is full, and with ten it is not."
-)
+LOAD = "With ten destinations, every protocol carries all that is offered."
 KEPT = "A baseline that keeps its tables across a sleep has nothing to wait for."
 QUEUED = "With tables kept neither waits for a route, and both work off what queued in the sleep."
 TIMERS = (
@@ -51,15 +49,15 @@ TIMERS = (
     "soon as it wakes, and DSDV's routes hold for 45 s, which is longer than the sleep."
 )
 CUT = (
-    "Links fail afresh each second, so a path of eight seldom lasts. At 0.5 neither OLSR nor "
-    "eCQRouting learns a route across the grid, and there is no ratio."
+    "Links fail afresh each second, so a path of eight seldom lasts. At 0.5 a wave seldom crosses "
+    "the grid, while full echo builds a route link by link."
 )
 SWAMPED = "Among 200 close nodes, full echo fills the channel by itself."
-CROWD = "Neighbours that wake together contend for the channel."
-FEW_RUNS = "These seeds are too few to bound the ratio."
+FEW_RUNS = "The runs vary too widely for these seeds to settle it."
 NO_PRECEDENCE = (
-    "Priority changes when a pair explores and which path it takes. On one shared channel, with "
-    "first-come queues, neither gives it more of the bandwidth."
+    "Priority only lowers the threshold at which a pair explores, and the loss curves only change "
+    "its path. On one shared channel, with first-come queues, neither gives it more of the "
+    "bandwidth."
 )
 
 
@@ -121,10 +119,10 @@ def _awake(data: Data) -> Iterator[Claim]:
         yield from density.over(OLSR, 200, "Bandwidth, 8 times as dense", LESS, reason, other)
 
     heads = _Experiment(data["destinations"], BANDWIDTH, "6.1.4")
-    yield from heads.over(OLSR, 1, "Bandwidth, 1 destination", 1.20, LOAD)
+    yield from heads.over(OLSR, 1, "Bandwidth, 1 destination", 1.20, NOISE)
     yield from heads.over(OLSR, 10, "Bandwidth, 10 destinations", 1.25, LOAD)
     for other in (DSDV, CQ):
-        yield from heads.over(other, 1, "Bandwidth, 1 destination", MORE, LOAD)
+        yield from heads.over(other, 1, "Bandwidth, 1 destination", MORE, NOISE)
         yield from heads.over(other, 10, "Bandwidth, 10 destinations", MORE, LOAD)
 
 
@@ -143,7 +141,7 @@ def _asleep(data: Data) -> Iterator[Claim]:
         text, ours = f"Response time: {label}", line.at(label, 1)
         yield value(text, seconds, ours, unit="s", source=line.source, reason=TIMERS)
     text = f"Response time, line + 10 over line + 1: {ECQ}"
-    yield ratio(text, 1, line.at(ECQ, 10), line.at(ECQ, 1), source="6.2.1", reason=CROWD)
+    yield ratio(text, 1, line.at(ECQ, 10), line.at(ECQ, 1), source="6.2.1", reason=FEW_RUNS)
 
     grid = _Experiment(data["grid-asleep"], RESPONSE, "6.2.2")
     density = _Experiment(data["density-asleep"], RESPONSE, "6.2.3")
@@ -156,14 +154,21 @@ def _asleep(data: Data) -> Iterator[Claim]:
         yield from density.over(other, 150, "Response time, 150 nodes", LESS, QUEUED)
 
 
+def _kbps(by_seed: dict[int, float]) -> dict[int, float]:
+    return {seed: bps / 1e3 for seed, bps in by_seed.items()}
+
+
 def _unstable(data: Data) -> Iterator[Claim]:
     awake = _Experiment(data["unstable"], BANDWIDTH, "6.3")
-    kbps = {seed: bps / 1e3 for seed, bps in awake.at(ECQ, 0.2).items()}
+    kbps = _kbps(awake.at(ECQ, 0.2))
     text = "Bandwidth, links failing at 0.2"
     yield value(f"{text}: {ECQ}", 135, kbps, unit="kbit/s", source="6.4.1", reason=CUT)
     for other in (NO_KALMAN, OLSR, FEEDBACK, DSDV, CQ):
         yield from awake.over(other, 0.2, text, MORE, FEW_RUNS)
-    yield from awake.over(OLSR, 0.5, "Bandwidth, links failing at 0.5", MORE, CUT)
+    text = "Bandwidth, links failing at 0.5"  # where OLSR may deliver nothing, so no ratio
+    both = {label: _kbps(awake.at(label, 0.5)) for label in (ECQ, OLSR)}
+    yield ordering(text, both, unit="kbit/s", source="6.3", reason=CUT)
+    yield from awake.over(CQ, 0.5, text, MORE, CUT)
     asleep = _Experiment(data["unstable-asleep"], RESPONSE, "6.3")
     for other in (aged(OLSR), OLSR, DSDV, CQ):
         yield from asleep.over(other, 0.2, "Response time, links failing at 0.2", LESS, FEW_RUNS)
@@ -182,8 +187,9 @@ def performance_at(results: SweepResults, protocol: str, loss: float) -> dict[in
 
 def _priority(data: Data) -> Iterator[Claim]:
     utility = _Experiment(data["priority"], "utility", "6.4.1")
-    for other, reason in ((ECQ, NO_PRECEDENCE), *((each, FEW_RUNS) for each in (OLSR, DSDV, CQ))):
-        yield from utility.over(other, 0.7, "Utility, 70% of bandwidth", MORE, reason, PRIORITY)
+    for other in (ECQ, OLSR, DSDV, CQ):
+        where = "Utility, 70% of bandwidth"
+        yield from utility.over(other, 0.7, where, MORE, NO_PRECEDENCE, PRIORITY)
     yield from utility.over(ECQ, 0.42, "Utility, 42% of bandwidth", 1, FEW_RUNS, PRIORITY)
     comparisons: list[tuple[str, str, float | Band]] = [
         *((PRIORITY, baseline, MORE) for baseline in (OLSR, DSDV, CQ)),
