@@ -56,7 +56,7 @@ def test_a_node_never_rates_a_path_above_the_neighbour_that_it_rests_on(damped, 
     if not damped:
         monkeypatch.setattr(ecqrouting, "damped_rate", lambda *args: 0.8)
     node = Sim(protocol=ecq()).until(1).node(0)
-    node.hear(1).seconds_per_bit = 1e-15
+    node.hear(1).pairs_s_per_bit = (1e-15,)
     for q in (0.3, 0.3, 0.3, 1.9):
         response_us = round((q + 0.1) * 20_000)
         node.update(1, Advert(ADVERT, 9, 1, 1, 0, 10**6, 9, q * 1e6, 100, response_us, None, 1))
@@ -74,6 +74,15 @@ def test_packet_pairs_find_the_bottleneck_of_the_quicker_path(probing, relay, mo
     if probing:  # the MAC adds 8 bytes to each 64
         measured = [node.table[3][hop].bandwidth_bps for hop in (1, 2)]
         assert measured == pytest.approx([100e3 * 64 / 72, 2e6 * 64 / 72], rel=0.01)
+
+
+def test_one_late_pair_leaves_the_bandwidth_and_three_lower_it():
+    link, found = Link(0.0), []
+    for gap_s in (0.001, 0.05, 0.05, 0.05):
+        link.probe = "pair", 0.0
+        link.time_pair("pair", 125, gap_s)
+        found.append(link.bandwidth_bps)
+    assert found == pytest.approx([1e6, 1e6, 1e6, 2e4])
 
 
 def test_a_neighbour_that_routes_through_this_node_is_its_last_resort():

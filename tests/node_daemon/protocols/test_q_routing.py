@@ -126,3 +126,17 @@ def test_echo_tables_outlast_a_sleep_unless_they_age_in_it(ages, routes):
     sim = Sim(duration=90, topology=line(4), protocol=protocol, sleep={"awake": 20, "asleep": 40})
     assert len(sim.until(60.0001).node(0).table) == routes
     assert len(sim.until(79).node(0).table) == 3
+
+
+def test_the_policy_that_replies_use_is_the_one_that_data_takes():
+    sim = Sim(
+        duration=30,
+        topology=grid(3, 3),
+        radio={"link_failures": {"probability": 0.3, "step": 2}},
+        protocol={"name": "cqrouting", "period": 1},
+        traffic=flow(0, 8),
+    )
+    for tenths in range(10, 300, 3):
+        for node in map(sim.until(tenths / 10).node, range(9)):
+            hops = {dst: hop for dst, (hop, _) in node.policy().items()}
+            assert hops == {dst: node.best(dst) for dst in node.table}

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from controller.studies.bundled.ecqrouting.experiments import PROTOCOLS
+from controller.studies.bundled.ecqrouting.experiments import FOUR, PROTOCOLS
 from controller.studies.study import Data
 from controller.sweeps.results import SweepResults
 
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 BANDWIDTH, RESPONSE = "application_bandwidth_bps", "response_time_s"
+_ORDER = dict.fromkeys([*FOUR, *PROTOCOLS])  # so that these four look the same in every figure
 _Y_LABELS = {
     BANDWIDTH: "Bandwidth (kbit/s)",
     RESPONSE: "Response time (s)",
@@ -85,7 +86,7 @@ def plots(data: Data) -> "dict[str, Figure]":
         unused.remove()
         for place, panel in enumerate(panels, 1):
             axes = figure.add_subplot(rows, len(panels) // rows, place)
-            _draw(axes, data[panel.sweep], panel, [p for p in PROTOCOLS if p in used])
+            _draw(axes, data[panel.sweep], panel, [p for p in _ORDER if p in used])
         add_legend(figure)
         figures[name] = figure
     return figures
