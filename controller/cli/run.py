@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from controller.cli.summary import format_failure, format_summary
-from controller.cli.terminal import counted, printable, share
+from controller.cli.terminal import counted, say, share
 from controller.launch import launch
 from controller.loading import Experiment
 from controller.options import Options
@@ -39,30 +39,25 @@ def run_in_terminal(
     elif keep_open:
         raise InputError("--keep-open keeps the API open; leave out --api off")
     run = Run(experiment, options)
-    say = partial(_say, to_errors=as_json)
-    say(_headline(run))
+    tell = partial(say, to_errors=as_json)
+    tell(_headline(run))
     if listener:
-        say(f"API: {listener.url} (open it for the live page)")
+        tell(f"API: {listener.url} (open it for the live page)")
 
     def on_end(summary: Summary) -> None:
         if as_json:
-            _say(json.dumps(summary, indent=2))
+            say(json.dumps(summary, indent=2))
         else:
-            _say("\n" + format_summary(summary))
+            say("\n" + format_summary(summary))
         for failure in summary["failures"][:_MOST_EVENTS]:
-            _say(format_failure(failure), to_errors=True)
+            say(format_failure(failure), to_errors=True)
         if run.folder:
-            say(f"Results: {run.folder.path}")
+            tell(f"Results: {run.folder.path}")
         if keep_open and listener and summary["status"] != "interrupted":
-            say(f"Still serving {listener.url}; press Ctrl-C to leave.")
+            tell(f"Still serving {listener.url}; press Ctrl-C to leave.")
 
     watch = None if as_json else _show_progress
     return launch(run, listener, watch=watch, on_end=on_end, keep_open=keep_open)["status"]
-
-
-def _say(text: str, *, to_errors: bool = False) -> None:
-    with contextlib.suppress(OSError):  # a closed terminal or pipe must not cost the results
-        print(printable(text), file=sys.stderr if to_errors else sys.stdout, flush=True)
 
 
 def _headline(run: Run) -> str:
@@ -93,9 +88,9 @@ async def _show_progress(run: Run) -> None:
             ]
             told_events, told_crashes = len(applied), len(crashes)
             for time_ns, text in news[:_MOST_EVENTS]:
-                _say(f"{to_s(time_ns):8.1f}s  {text}")
+                say(f"{to_s(time_ns):8.1f}s  {text}")
             if news[_MOST_EVENTS:]:
-                _say(f"{'':11}and {len(news) - _MOST_EVENTS} more")
+                say(f"{'':11}and {len(news) - _MOST_EVENTS} more")
             show()
 
 
@@ -123,7 +118,7 @@ def _progress_lines(run: Run) -> Iterator[Callable[[], None]]:
         reached = run.time_ns * _PLAIN_LINES // run.experiment.world.duration_ns
         if shown < reached < _PLAIN_LINES:
             shown = reached
-            _say(f"{to_s(run.time_ns):8.1f}s  {_state_text(run)}")
+            say(f"{to_s(run.time_ns):8.1f}s  {_state_text(run)}")
 
     yield show
 

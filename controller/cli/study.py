@@ -4,8 +4,8 @@ import textwrap
 from pathlib import Path
 
 from controller.cli.arguments import EXIT_FAILED
-from controller.cli.sweep_progress import explain_stop, report_failures, run_with_progress, say
-from controller.cli.terminal import columns, counted
+from controller.cli.sweep_progress import explain_stop, report_failures, run_with_progress
+from controller.cli.terminal import columns, counted, say
 from controller.studies.claims import Claim
 from controller.studies.output import (
     claim_rows,

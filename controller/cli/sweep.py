@@ -4,8 +4,8 @@ import math
 from pathlib import Path
 
 from controller.cli.arguments import EXIT_FAILED
-from controller.cli.sweep_progress import explain_stop, report_failures, run_with_progress, say
-from controller.cli.terminal import columns, counted
+from controller.cli.sweep_progress import explain_stop, report_failures, run_with_progress
+from controller.cli.terminal import columns, counted, say
 from controller.sweeps.executor import choose_executor
 from controller.sweeps.plan import Sweep, plan, slug
 from controller.sweeps.results import Point, SweepResults

@@ -9,7 +9,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from controller.cli.arguments import EXIT_FAILED, EXIT_INTERRUPTED
-from controller.cli.terminal import complain, counted, printable
+from controller.cli.terminal import complain, counted, printable, say
 from controller.sweeps.executor import Executor
 from controller.sweeps.folder import SweepFolder
 from controller.sweeps.job import Job, Result
@@ -20,11 +20,6 @@ from emulator.errors import explain_os_error
 
 _PLAIN_LINES = 20  # of progress, where the output is no terminal
 _MOST_FAILURES = 10  # told one by one
-
-
-def say(text: str) -> None:
-    with contextlib.suppress(OSError):  # a closed terminal or pipe must not cost the results
-        print(printable(text), flush=True)
 
 
 def explain_stop(cause: KeyboardInterrupt | OSError) -> int:

@@ -1,5 +1,6 @@
 """Plain text for the terminal."""
 
+import contextlib
 import sys
 from collections.abc import Iterable, Sequence
 
@@ -7,6 +8,11 @@ from collections.abc import Iterable, Sequence
 def printable(text: object) -> str:
     """Users' text, without the control characters that could drive a terminal."""
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(text))
+
+
+def say(text: str, *, to_errors: bool = False) -> None:
+    with contextlib.suppress(OSError):  # a closed terminal or pipe must not cost the results
+        print(printable(text), file=sys.stderr if to_errors else sys.stdout, flush=True)
 
 
 def complain(level: str, message: str) -> None:
