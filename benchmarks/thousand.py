@@ -7,12 +7,17 @@ import psutil
 from common import check, field, finish, report, run, started, status_of, wait_until
 
 NODES = int(sys.argv[1]) if sys.argv[1:] else 1000
+SEEDS = range(1, 6)  # near the limit of the host, one run says little
 FLOWS = {"src": "random", "dst": "random", "rate": 2}
 SCENARIO = field(NODES) | {
     "duration": 16,
     "protocol": "aodv",
     "traffic": [FLOWS | {"start": 1 + index, "stop": 14} for index in range(10)],
 }
+
+
+def delivered(summaries):
+    return 100 * sum(summary["delivery_ratio"] for summary in summaries) / len(summaries)
 
 
 def describe(summary):
@@ -38,12 +43,18 @@ def main():
     report("proportional memory, mean", sum(sizes_mb) / len(sizes_mb), 5, "MB", at_most=1)
     report("proportional memory, most", max(sizes_mb), 5, "MB", at_most=1)
     # Again, since reading the memory of a thousand processes is a load of its own.
-    summary = run(SCENARIO)[0]
-    report("delivered", 100 * summary["delivery_ratio"], 90, "%", at_least=1)
-    check("no host drops", not summary["fidelity"]["host_drops"], describe(summary))
-    if speed := summary["fidelity"]["suggested_speed"]:
+    summaries = [run(SCENARIO, "--seed", seed)[0] for seed in SEEDS]
+    for summary in summaries:
+        text = f"{summary['delivery_ratio']:.0%} delivered, {describe(summary)}"
+        check(f"no host drops, seed {summary['seed']}", not summary["fidelity"]["host_drops"], text)
+    report("delivered", delivered(summaries), 90, "%", at_least=1)
+    in_process = ("--clock", "virtual", "--workers", 0)
+    model = delivered([run(SCENARIO, "--seed", seed, *in_process)[0] for seed in SEEDS])
+    print(f"     the same on the virtual clock: {model:.1f} %")
+    if speed := summaries[0]["fidelity"]["suggested_speed"]:
         slower = run(SCENARIO, "--speed", speed)[0]
-        check(f"at the named --speed {speed:g}", slower["fidelity"]["ok"], describe(slower))
+        text = f"{slower['delivery_ratio']:.0%} delivered, {describe(slower)}"
+        check(f"at the named --speed {speed:g}", slower["fidelity"]["ok"], text)
     finish()
 
 
