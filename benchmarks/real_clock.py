@@ -36,14 +36,25 @@ def broadcast(receptions_a_second):
     }
 
 
+def carried(scenario, *flags):
+    """Frames a second if two runs of three keep up, else 0. A stall of 40 ms fails a run."""
+    rates, failures = [], 0
+    while max(len(rates), failures) < 2:
+        summary = run(scenario, *flags)[0]
+        if summary["fidelity"]["lag_p99_s"] < LAG_S and not summary["fidelity"]["host_drops"]:
+            rates.append((summary["data_frames"] + summary["control_frames"]) / SECONDS)
+        else:
+            failures += 1
+    return min(rates) if len(rates) == 2 else 0
+
+
 def most_carried(scenario_for, high, *flags):
-    """Frames a second in the busiest run that kept up, found by halving."""
+    """Frames a second at the greatest load that is carried, found by halving."""
     low, best = 0, 0
     for _ in range(STEPS):
         load = (low + high) / 2
-        summary = run(scenario_for(load), *flags)[0]
-        if summary["fidelity"]["lag_p99_s"] < LAG_S and not summary["fidelity"]["host_drops"]:
-            low, best = load, (summary["data_frames"] + summary["control_frames"]) / SECONDS
+        if rate := carried(scenario_for(load), *flags):
+            low, best = load, rate
         else:
             high = load
     return best
@@ -77,8 +88,9 @@ def overload():
 
 def main():
     idle_error()
-    hub = round_trips_a_second()
-    hops = most_carried(unicast, hub / 2)
+    before = round_trips_a_second()
+    hops = most_carried(unicast, before / 2)
+    hub = (before + round_trips_a_second()) / 2  # the host's speed may have changed meanwhile
     report("unicast hops, 50 processes", hops, hub, "/s", at_least=1 / 3, peer_name="bare hub")
     receptions = most_carried(broadcast, 480_000, "--workers", 2) * (NODES - 1)
     report("broadcast receptions, 2 processes", receptions, 100_000, "/s", at_least=1)
