@@ -39,7 +39,8 @@ def main():
     report("hopyard --help", seconds_for("--help"), 0.3, "s", at_most=1)
     report("hopyard check grid", seconds_for("check", "grid"), 1, "s", at_most=1)
     idle = run(scenario(2, 0.001, 1), *IN_PROCESS)
-    small, large = (cost(scenario(nodes, 20, 10), idle) for nodes in (1000, 10_000))
+    before, large, after = (cost(scenario(nodes, 20, 10), idle) for nodes in (1000, 10_000, 1000))
+    small = [(a + b) / 2 for a, b in zip(before, after, strict=True)]  # the host's speed varies
     peer = {"at_most": 1.5, "peer_name": "1,000 nodes"}
     report("10,000 nodes, time for a frame", large[0], small[0], "us", **peer)
     report("10,000 nodes, memory for a node", large[1], small[1], "kB", **peer)

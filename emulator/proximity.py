@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from itertools import repeat
 
 from emulator.mobility.track import Point, Track
 
@@ -20,7 +21,7 @@ class Proximity:
         self._drifts: list[float] = []
         self._cell_m = 0.0
         self._cells: dict[tuple[int, int], list[int]] = {}
-        self._blocks: dict[tuple[int, int], list[int]] = {}
+        self._blocks: dict[tuple[int, int], tuple[list[int], list[Point]]] = {}
         self._sorted: dict[int, tuple[list[int], list[int]]] = {}
 
     def near(self, node: int, time_s: float) -> list[int]:
@@ -57,20 +58,24 @@ class Proximity:
         return int(point[0] // self._cell_m), int(point[1] // self._cell_m)
 
     def _sort_around(self, node: int) -> tuple[list[int], list[int]]:
-        points, drifts, dist = self._points, self._drifts, math.dist
-        here, drift, range_m = points[node], drifts[node], self._range_m
+        drifts, range_m, cell_m = self._drifts, self._range_m, self._cell_m
+        here, drift = self._points[node], drifts[node]
+        others, points = self._block(self._cell(here))
         sure: list[int] = []
         borderline: list[int] = []
-        for other in self._block(self._cell(here)):
-            beyond = dist(here, points[other]) - range_m
+        for other, apart_m in zip(others, map(math.dist, repeat(here), points), strict=True):
+            if apart_m > cell_m:  # most are, and their drifts need not be fetched
+                continue
+            beyond = apart_m - range_m
             if beyond <= (slack := drift + drifts[other]) and other != node:
                 (sure if beyond <= -slack else borderline).append(other)
         self._sorted[node] = sure, borderline
         return sure, borderline
 
-    def _block(self, cell: tuple[int, int]) -> list[int]:
-        """The nodes in a cell and the eight around it, by address."""
+    def _block(self, cell: tuple[int, int]) -> tuple[list[int], list[Point]]:
+        """The nodes in a cell and the eight around it, by address, and where they are."""
         if cell not in self._blocks:
             around = [(cell[0] + i, cell[1] + j) for i in (-1, 0, 1) for j in (-1, 0, 1)]
-            self._blocks[cell] = sorted(n for each in around for n in self._cells.get(each, ()))
+            nodes = sorted(n for each in around for n in self._cells.get(each, ()))
+            self._blocks[cell] = nodes, [self._points[n] for n in nodes]
         return self._blocks[cell]
