@@ -20,12 +20,21 @@ export function setText(target, text) {
 
 const builtFrom = new WeakMap();
 
-/** Rebuilds only when `inputs` differ, so that focus and a click under way survive an update. */
+/**
+ * Rebuilds only when `inputs` differ, so that focus and a click under way survive an update.
+ * For the same reason, an element that `build` gives again stays where it is.
+ */
 export function refill(target, inputs, build) {
   const key = JSON.stringify(inputs);
   if (builtFrom.get(target) === key) return;
   builtFrom.set(target, key);
-  target.replaceChildren(...build().filter(Boolean));
+  const wanted = new Set(build().filter(Boolean));
+  for (const child of [...target.childNodes]) if (!wanted.has(child)) child.remove();
+  let next = target.firstChild;
+  for (const child of wanted) {
+    if (child === next) next = next.nextSibling;
+    else target.insertBefore(child, next);
+  }
 }
 
 /** Matches a canvas to its box and the screen's density, and returns a blank context. */

@@ -29,9 +29,14 @@ function nodeActions(node, state) {
   ];
 }
 
-// Made once, so that what was typed stays from link to link.
+// Made once, so that what is typed stays from link to link, and while the link changes.
 const loss = element("input", { type: "number", min: 0, max: 100, step: "any", value: 50 });
 const delay = element("input", { type: "number", min: 0, step: "any", value: 20 });
+const degrading = [
+  button("Degrade", () => degrade(view.picked.link)),
+  element("label", {}, loss, " % loss"),
+  element("label", {}, delay, " ms"),
+];
 
 function degrade(link) {
   if (!loss.reportValidity() || !delay.reportValidity()) return;
@@ -45,9 +50,7 @@ function linkActions(link, cut, altered) {
   return [
     title(`Link ${link.map(nameOf).join(" ↔ ")}`),
     cut ? button("Mend", () => act.mend(link), "mend") : button("Cut", () => act.cut(link), "harm"),
-    button("Degrade", () => degrade(link)),
-    element("label", {}, loss, " % loss"),
-    element("label", {}, delay, " ms"),
+    ...degrading,
     altered && button("Restore", () => act.restore(link), "mend"),
   ];
 }

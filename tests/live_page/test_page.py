@@ -97,6 +97,25 @@ def test_a_link_is_cut_and_degraded_and_the_network_partitioned_from_the_map(liv
     wait_for(lambda: links(run) == before)
 
 
+def test_typing_and_a_click_under_way_survive_a_change_to_the_link(live, watch):
+    run = live(GRID, *PACED)
+    viewer = watch(run)
+    page = viewer.page
+    viewer.click_between(1, 2)
+    page.get_by_label("% loss").fill("3")
+    run.inject("link_down", link=[1, 2])
+    viewer.sees("#actions", "Mend")
+    page.keyboard.type("5")
+    assert page.get_by_label("% loss").input_value() == "35"
+
+    page.get_by_role("button", name="Degrade").hover()
+    page.mouse.down()
+    run.inject("link_up", link=[1, 2])
+    viewer.sees("#actions", "Cut")
+    page.mouse.up()
+    wait_for(lambda: links(run)[1, 2]["loss"] == 0.35)
+
+
 def test_the_clock_and_flows_are_steered_from_the_page(live, watch):
     run = live(GRID, *PACED)
     viewer = watch(run)
