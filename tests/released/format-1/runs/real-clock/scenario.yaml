@@ -1,0 +1,33 @@
+format: 1
+duration: 2s
+seed: 1
+clock: real
+topology: {kind: line, nodes: 4, spacing: 200m}
+mobility: []
+radio:
+  mac: ideal
+  range: 250m
+  bandwidth: 2000000bps
+  delay: 0s
+  jitter: 0s
+  loss: 0
+  queue: 50
+  header: 8B
+  propagation: {kind: disk}
+  links: []
+sleep: []
+protocol: {name: static}
+traffic:
+- src: 3
+  dst: [0]
+  rate: 4/s
+  size: 512B
+  arrivals: constant
+  count: 1
+  redraw: false
+  start: 0s
+turnaround: 0.0001s
+max_lag: 0.01s
+daemon_timeout: 30s
+sample_interval: 1s
+events:

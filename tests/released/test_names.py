@@ -1,0 +1,16 @@
+"""A program written against a release keeps working: no public name goes."""
+
+from pathlib import Path
+
+import pytest
+
+from tests.released.surface import KINDS
+
+RELEASED = (Path(__file__).parent / "names.txt").read_text().splitlines()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_released_name_is_still_there(kind):
+    released = {line.partition(": ")[2] for line in RELEASED if line.startswith(f"{kind}: ")}
+    assert released
+    assert sorted(released - set(KINDS[kind]())) == []
