@@ -6,8 +6,8 @@ import time
 
 from common import finish, report
 
-from controller.loading import load
-from controller.options import Options
+from controller.experiment.loading import load
+from controller.experiment.options import Options
 from controller.run import Run
 from node_daemon.protocols.multicast.froms.protocol import Froms
 

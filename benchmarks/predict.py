@@ -6,8 +6,8 @@ import time
 import networkx as nx
 from common import finish, report
 
-from controller.predictor.chain import Chain
-from controller.predictor.equilibrium import Model, solve
+from hopyard.lab.predictor.chain import Chain
+from hopyard.lab.predictor.equilibrium import Model, solve
 from node_daemon.protocols.swarm.equations import squared_distance
 
 TARGETS_S = {50: 0.02, 2000: 5}

@@ -1,1 +1,1 @@
-"""Running a scenario: the CLI, processes, the HTTP API and the results. Internal."""
+"""One run: its clock, its processes, its measures and results, and its HTTP API. Internal."""

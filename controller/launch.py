@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING
 import uvloop
 
 from controller.results.shapes import Summary
-from controller.results.summary import summarise
 from controller.run import Run
 from node_daemon.runtime.host import Host
 
@@ -76,7 +75,7 @@ def _settled_heap(run: Run) -> Iterator[None]:
     """
     real, thresholds = run.options.clock == "real", gc.get_threshold()
     if real:
-        summarise(run)
+        run.summary()
         gc.collect()
         gc.freeze()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS[run.options.clock])

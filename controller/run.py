@@ -4,35 +4,33 @@ import asyncio
 import time
 import traceback
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
-from controller.capture import CAPTURE_FILE, Capture
 from controller.clocks.base import Clock
 from controller.clocks.real import RealClock
 from controller.clocks.virtual import VirtualClock
-from controller.descriptors import claim_descriptors
-from controller.fidelity import Fidelity
-from controller.ledger import Fate, Ledger
-from controller.loading import Experiment
-from controller.measures.application import Application
-from controller.measures.multicast import Multicast
-from controller.measures.routing import RoutingMeasures
-from controller.options import Options
+from controller.experiment.loading import Experiment
+from controller.experiment.options import Options
+from controller.measures.looks import Looks
+from controller.measures.panel import FILES, Panel
 from controller.placement.base import Placement
+from controller.placement.descriptors import claim_descriptors
 from controller.placement.in_process import InProcess
 from controller.placement.processes import Processes
 from controller.placement.site import LocalSite, Site
+from controller.results.fidelity import Fidelity
 from controller.results.folder import RunFolder
-from controller.results.recorder import Recorder
-from controller.results.shapes import Failure, Outcome, Summary
-from controller.results.summary import summarise
+from controller.results.ledger import Fate, Ledger
+from controller.results.observer import Observed
+from controller.results.shapes import SUMMARY_FORMAT, Failure, Outcome, Summary
 from controller.results.tally import Tally
+from controller.results.version import own_version
 from emulator import wire
 from emulator.errors import bad_key, explain_os_error
-from emulator.medium import Medium
+from emulator.medium.medium import Medium
 from emulator.scenario.events import Event
-from emulator.script import Step
 from emulator.units import to_ns, to_s
+from emulator.world.script import Step
 from node_daemon.runtime.setup import Setup
 
 State = Literal["starting", "running", "paused", "done"]
@@ -57,28 +55,17 @@ class Run:
         self.ledger = Ledger(self.tally.count_sent, self._on_fate)
         self.fidelity = Fidelity(world.scenario)
         self.medium = Medium(world, self.ledger, experiment.protocol.wants)
-        self.multicast = Multicast(world, self.ledger)
-        self.medium.air.taps.append(self.multicast.count_transmission)
-        self.application = Application(self.medium, self.tally)
-        self.fate_listeners: list[Callable[[Fate], None]] = [
-            self.tally.count_fate,
-            self.multicast.count_fate,
-            self.application.count_fate,
-        ]
+        self.fate_listeners: list[Callable[[Fate], None]] = [self.tally.count_fate]
         self.placement = self._place()
-        self.measures = RoutingMeasures(experiment, self.medium, self.placement)
         self.clock = self._choose_clock()
         self.folder: RunFolder | None = None
-        self._recorder: Recorder | None = None
         if options.keep_folder:
-            self.folder = RunFolder(options.out, experiment, options.clock)
-            self._recorder = Recorder(self.folder.path, world, self.medium, self.tally, self.fail)
-            self.fate_listeners.append(self._recorder.record)
-        self._capture: Capture | None = None
-        if options.pcap and self.folder:
-            path = self.folder.path / CAPTURE_FILE
-            self._capture = Capture(path, world.names, self.medium.agenda, self.fail)
-            self.medium.air.taps.append(self._capture.record)
+            self.folder = RunFolder(options.out, experiment, options.clock, FILES)
+        path = self.folder.path if self.folder else None
+        observed = Observed(
+            experiment, options, self.medium, self.ledger, self.tally, path, self.fail
+        )
+        self.measures = Panel(observed, self.fate_listeners)
         self._phase: Literal["starting", "running", "ending", "done"] = "starting"
         self._errors: list[Failure] = []
         self.done = asyncio.Event()
@@ -139,6 +126,32 @@ class Run:
             for node, time_ns, reason, trace in self.medium.crashes
         ]
 
+    def summary(self) -> Summary:
+        """At the end, or so far."""
+        experiment, scenario, now_ns = self.experiment, self.experiment.world.scenario, self.time_ns
+        summary = {
+            "format": SUMMARY_FORMAT,
+            "status": self.outcome,
+            "version": own_version(),
+            "scenario": experiment.name,
+            "protocol": experiment.protocol.label,
+            "seed": scenario.seed,
+            "clock": self.options.clock,
+            "speed": self.clock.speed,
+            "nodes": len(self.medium.stations),
+            "processes": self.placement.processes,
+            "duration_s": scenario.duration,
+            "time_s": to_s(now_ns),
+            "wall_s": self.wall_s,
+            "digest": self.medium.air.digest,
+            **self.measures.summarise(now_ns),
+            "fidelity": self.clock.verdict(),
+            "stray_datagrams": self.fidelity.strays,
+            "failures": self.failures(),
+            "warnings": experiment.warnings,
+        }
+        return cast(Summary, summary)
+
     def require_live(self) -> None:
         if self._phase in ("ending", "done"):
             raise RunEnded
@@ -183,7 +196,9 @@ class Run:
                 await self.placement.open()
                 await self.clock.start_nodes()
                 self._phase = "running"
-                await self.measures.follow(self.clock)
+                patience_s = self.experiment.world.scenario.daemon_timeout
+                measures = self.measures.measures
+                await Looks(measures, self.medium, self.placement, self.clock, patience_s).run()
             except KeyboardInterrupt:  # a second Ctrl-C, out of a protocol that never returns
                 self.clock.stop()
             except Exception as error:
@@ -221,21 +236,17 @@ class Run:
         self.ledger.settle([*held, *medium.copies()], medium.time_ns)
 
     def _conclude(self) -> Summary:
-        if self._capture:
-            self._capture.close()
-        if self._recorder:
-            self._recorder.finish(self.medium.time_ns)
-        self.multicast.find_best_trees(self.medium.script.flows, self.medium.time_ns)
+        self.measures.finish()
         self._phase, self._ended_s = "done", time.monotonic()
         self.outcome = self._judge()
         if self.folder:
             try:
                 self.measures.write(self.folder.path)
-                self.folder.write_summary(summarise(self))
+                self.folder.write_summary(self.summary())
             except OSError as error:
                 self.fail(error)
                 self.outcome = "failed"
-        return summarise(self)
+        return self.summary()
 
     def _judge(self) -> Outcome:
         if self._errors or any(crash.traceback for crash in self.medium.crashes):

@@ -1,7 +1,11 @@
-"""Hopyard's public Python surface. Every other package and name is internal."""
+"""Hopyard's public Python surface. Only `__all__` and `hopyard.froms` are public."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
+
+from hopyard.own_packages import claim as _claim
+
+_claim("emulator", "node_daemon")
 
 from emulator.errors import InputError
 from node_daemon.api import (
@@ -25,8 +29,8 @@ from node_daemon.api import (
 )
 
 if TYPE_CHECKING:
-    from controller.client import ApiError, Client
-    from controller.scripting import Scenario, load, run
+    from hopyard.client import ApiError, Client
+    from hopyard.scripting import Scenario, load, run
 
 __all__ = [
     "BROADCAST",
@@ -55,11 +59,13 @@ __all__ = [
 ]
 
 # Loaded on first use: a user's protocol imports this package in every daemon.
-_LAZY = dict.fromkeys(("Scenario", "load", "run"), "controller.scripting")
-_LAZY |= dict.fromkeys(("ApiError", "Client"), "controller.client")
+_LAZY = dict.fromkeys(("Scenario", "load", "run"), "hopyard.scripting")
+_LAZY |= dict.fromkeys(("ApiError", "Client"), "hopyard.client")
 
 
 def __getattr__(name: str) -> object:
     if name not in _LAZY:
         raise AttributeError(f"module 'hopyard' has no attribute '{name}'")
+    if _LAZY[name] != "hopyard.client":
+        _claim("controller")
     return getattr(import_module(_LAZY[name]), name)

@@ -1,4 +1,4 @@
-from controller.cli import main
+from hopyard.cli import main
 
 if __name__ == "__main__":
     main()

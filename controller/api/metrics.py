@@ -10,10 +10,9 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.metrics_core import Metric
 from prometheus_client.registry import Collector
 
-from controller.results.summary import summarise
 from controller.run import Run, State
+from emulator.radio.station import NODE_STATES
 from emulator.scenario.events import ACTIONS
-from emulator.station import NODE_STATES
 from emulator.units import NS_PER_S
 
 MAX_NODE_SERIES = 200  # the first so many nodes and flows get series of their own
@@ -62,7 +61,7 @@ class _Scrape(Collector):
     def __init__(self, run: Run, shown: dict[int, Any]) -> None:
         self._run = run
         self._shown = shown
-        self._summary = summarise(run)
+        self._summary = run.summary()
 
     def collect(self) -> Iterator[Metric]:
         yield from self._progress()

@@ -6,7 +6,7 @@ from typing import Any, get_type_hints
 from pydantic import TypeAdapter
 
 from controller.api.shapes import Refusal
-from controller.results.summary import own_version
+from controller.results.version import own_version
 
 _OTHER_ROUTES = {
     "/api/v1/stream": ("The status, twice a second, as server-sent events.", "text/event-stream"),

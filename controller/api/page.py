@@ -3,7 +3,7 @@
 import contextlib
 import socket
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
 from aiohttp import web
 
@@ -34,7 +34,9 @@ _SEND_BUFFER_BYTES = 2**17  # the system's own would hold minutes of stale scene
 
 @cache
 def _page_files() -> dict[str, bytes]:
-    folder = files("dashboards") / "live"
+    folder = (
+        Path(__file__).parents[2] / "dashboards/live"
+    )  # not by import: users have `dashboards` too
     wanted = (file for file in folder.iterdir() if file.name.rpartition(".")[2] in _MEDIA_TYPES)
     return {file.name: file.read_bytes() for file in wanted}
 

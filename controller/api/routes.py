@@ -8,15 +8,14 @@ from typing import Any
 from aiohttp import web
 
 from controller.api.shapes import Accepted, FlowView, NodeDetail, NodeView, SpeedChange, Status
-from controller.results.summary import summarise, summarise_flow
+from controller.live.snapshot import LinkView, current_links, position_of
 from controller.run import Run
-from controller.snapshot import LinkView, current_links, position_of
 from emulator.errors import bad_key
 from emulator.names import NodeId
 from emulator.scenario.events import AssignRole, Event, StartFlow
-from emulator.script import Step
 from emulator.units import to_s
-from emulator.world import too_late
+from emulator.world.script import Step
+from emulator.world.world import too_late
 
 _EFFECT_PATIENCE_S = 0.5
 
@@ -41,7 +40,7 @@ class Routes:
 
     async def status(self) -> Status:
         """The run's state, and its summary so far."""
-        return {"state": self._run.state, **summarise(self._run)}
+        return {"state": self._run.state, **self._run.summary()}
 
     async def nodes(self) -> list[NodeView]:
         """Every node."""
@@ -106,7 +105,7 @@ class Routes:
         run = self._run
         running = run.medium.traffic.running if run.state != "done" else {}
         return [
-            {**summarise_flow(run, flow), "running": flow.index in running}
+            {**run.measures.summarise_flow(flow, run.time_ns), "running": flow.index in running}
             for flow in run.medium.script.flows
         ]
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from controller.options import FASTEST, SLOWEST
+from controller.experiment.options import FASTEST, SLOWEST
 from controller.results.shapes import FlowSummary, Summary
 from controller.run import State
 from emulator.names import NodeId

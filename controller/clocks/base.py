@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 
 from controller.placement.base import Placement
 from controller.results.shapes import Verdict
-from emulator.medium import Medium
+from emulator.medium.medium import Medium
 from node_daemon.process.pace import Pace
 
 

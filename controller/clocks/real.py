@@ -7,12 +7,12 @@ from functools import partial
 
 from controller.clocks.base import Clock
 from controller.clocks.gathering import Gathering
-from controller.fidelity import Fidelity
 from controller.placement.hub import Daemon
 from controller.placement.processes import Processes
+from controller.results.fidelity import Fidelity
 from controller.results.shapes import Verdict
 from emulator import wire
-from emulator.medium import Medium
+from emulator.medium.medium import Medium
 from emulator.units import NS_PER_S, to_s
 from node_daemon.process.alarm import Alarm
 
@@ -89,7 +89,7 @@ class RealClock(Clock):
 
     def _tell_pace(self, daemon: Daemon) -> None:
         pace = self._pace._replace(wall_ns=self._pace.wall_ns + daemon.site.offset_ns)
-        daemon.channel.send((wire.PACE, *pace, self._end_ns))
+        daemon.transport.send((wire.PACE, *pace, self._end_ns))
 
     def _wake(self) -> None:
         super()._wake()
@@ -127,10 +127,10 @@ class RealClock(Clock):
     def _send(self, daemon: Daemon, batch: list[wire.Input]) -> None:
         if daemon.ident not in self._processes.hub.daemons:
             return  # it died meanwhile, and its nodes' packets were written off
-        if len(daemon.channel.backlog) > _MAX_BACKLOG:
+        if len(daemon.transport.backlog) > _MAX_BACKLOG:
             batch = [item for item in batch if not self._shed(item)]
         if batch:
-            daemon.channel.send((wire.INPUTS, batch))
+            daemon.transport.send((wire.INPUTS, batch))
 
     def _shed(self, item: wire.Input) -> bool:
         """Drop a frame for a daemon that is too far behind, and book it as the host's loss."""

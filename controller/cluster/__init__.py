@@ -1,1 +1,1 @@
-"""Daemons and whole runs on the workers of a Dask cluster."""
+"""Daemons on the workers of a Dask cluster."""

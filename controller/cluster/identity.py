@@ -3,13 +3,13 @@
 from hashlib import sha256
 from pathlib import Path
 
-_PACKAGES = ("controller", "emulator", "node_daemon")
+from node_daemon.runtime.sources import PACKAGES
 
 
 def fingerprint() -> str:
     """Of the files as they are now, since each run starts a process that reads them afresh."""
     root, digest = Path(__file__).parents[2], sha256()
-    for package in _PACKAGES:
+    for package in PACKAGES:
         for file in sorted((root / package).rglob("*.py")):
             digest.update(file.read_bytes())
     return digest.hexdigest()

@@ -11,7 +11,7 @@ from controller.cluster import agent
 from controller.cluster.connection import Cluster, Worker, explain
 from controller.cluster.offset import Pinger
 from controller.placement.site import Site, SiteError
-from emulator.channel import REMOTE_CHUNK_BYTES
+from emulator.wire.transport import REMOTE_CHUNK_BYTES
 
 _CALL_S = 8.0
 _START_S = 30.0  # a template imports the protocol, perhaps from a slow shared disk

@@ -3,12 +3,12 @@
 from collections import deque
 from typing import Any
 
-from emulator.medium import Medium
+from emulator.medium.medium import Medium
 from emulator.names import Names, some
 from emulator.scenario import events
-from emulator.script import Step
-from emulator.topology import Pair
 from emulator.units import NEVER, to_s
+from emulator.world.script import Step
+from emulator.world.topology import Pair
 
 MAX_MARKS = 200  # the latest
 

@@ -4,7 +4,7 @@ import json
 
 from controller.results.tally import Tally
 from emulator.agenda import SAMPLE
-from emulator.medium import Medium
+from emulator.medium.medium import Medium
 from emulator.units import NS_PER_S, to_s
 
 MAX_SAMPLES = 400

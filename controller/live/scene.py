@@ -10,9 +10,8 @@ from typing import Any, TypeVar
 from controller.live.disturbances import Disturbances
 from controller.live.history import History
 from controller.live.trails import Trails
-from controller.results.summary import summarise
 from controller.run import Run
-from emulator.network import Network
+from emulator.radio.network import Network
 from emulator.units import to_s
 
 MAX_FLOWS = 200  # listed; the first and the last half of this
@@ -57,7 +56,7 @@ class Scene:
             "hops": await self._list(self.trails.recent(time_ns)),
         }
         if ended:
-            parts["summary"] = _encode(summarise(run))
+            parts["summary"] = _encode(run.summary())
         self.cost_s += time.perf_counter() - self._resumed_s
         return parts
 

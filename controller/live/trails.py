@@ -5,10 +5,10 @@ from collections import OrderedDict
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 
-from controller.ledger import Fate, Ledger
+from controller.results.ledger import Fate, Ledger
 from emulator import wire
-from emulator.medium import Medium
-from emulator.station import Frame
+from emulator.medium.medium import Medium
+from emulator.radio.station import Frame
 from emulator.units import NS_PER_S
 
 _LATELY_S = 1.0

@@ -1,1 +1,1 @@
-"""Measures beyond the totals. They judge every protocol alike."""
+"""What a run measures. Every protocol is judged alike."""

@@ -1,15 +1,14 @@
 """What the application got from the network: bandwidth, utility and performance."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
-from controller.ledger import Fate
 from controller.measures.response import ResponseTimes
+from controller.results.ledger import Fate
+from controller.results.observer import Observed, Observer
 from controller.results.shapes import ApplicationSummary, EdgeSummary
-from controller.results.tally import Tally
-from emulator.flows import Flow
-from emulator.medium import Medium
 from emulator.units import NS_PER_S
+from emulator.world.flows import Flow
 from node_daemon.api.organisation import Edge, read_organisation
 
 Span = tuple[int, int]
@@ -29,17 +28,20 @@ def covered_ns(spans: Iterable[Span]) -> int:
     return total
 
 
-class Application:
-    def __init__(self, medium: Medium, tally: Tally) -> None:
-        self._script = medium.script
-        self._tally = tally
+class Application(Observer):
+    def __init__(self, run: Observed) -> None:
+        super().__init__(run)
+        self._script = run.medium.script
+        self._tally = run.tally
         self._responses = ResponseTimes()
-        medium.sleep_listeners.append(self._responses.note_sleep)
 
-    def count_fate(self, fate: Fate) -> None:
+    def on_sleep(self, node: int, asleep: bool, time_ns: int) -> None:
+        self._responses.note_sleep(node, asleep, time_ns)
+
+    def on_fate(self, fate: Fate) -> None:
         self._responses.count_fate(fate)
 
-    def summarise(self, span_ns: Callable[[Flow], Span], now_ns: int) -> ApplicationSummary:
+    def summarise(self, now_ns: int) -> ApplicationSummary:
         roster, flows = self._script.roster, self._script.flows
         edges: list[EdgeSummary] = []
         if roster:
@@ -48,7 +50,8 @@ class Application:
             edges = [self._edge(*each) for each in zip(specs, by_edge, strict=True)]
             flows = [flow for each in by_edge for flow in each]
         bits = sum(self._tally.flows[flow.index].payload_bits for flow in flows)
-        active_ns = covered_ns(span for span in map(span_ns, flows) if span[0] < span[1])
+        spans = (self.run.span_ns(flow, now_ns) for flow in flows)
+        active_ns = covered_ns(span for span in spans if span[0] < span[1])
         scores = [score for edge in edges if (score := edge["performance"]) is not None]
         response_s, unanswered = self._responses.summarise(now_ns)
         return {

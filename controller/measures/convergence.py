@@ -6,9 +6,15 @@ is judged by following its next hops over the true graph, and not by what its no
 
 import math
 from collections.abc import Mapping
+from pathlib import Path
 from typing import NamedTuple
 
-from emulator.medium import Medium
+from controller.measures.windows import mean
+from controller.results.observer import Inspect, Keys, Observed, Observer
+from controller.results.tables import write_table
+from emulator.medium.medium import Medium
+from emulator.radio.station import Frame
+from emulator.units import to_ns, to_s
 from node_daemon.protocols.basic.static import shortest_routes
 
 Graph = dict[int, dict[int, float]]
@@ -85,3 +91,58 @@ class Judge:
         self._next_hops = next_hops
         self._standing = Standing(pairs, known, optimal, complete_nodes)
         return self._standing
+
+
+class Look(NamedTuple):
+    time_s: float
+    standing: Standing
+    transmitted_bytes: int  # of control frames, so far
+
+
+class Convergence(Observer):
+    files = ("convergence.csv",)
+
+    def __init__(self, run: Observed) -> None:
+        super().__init__(run)
+        self.look_interval_ns = to_ns(_interval_s(run))
+        self.looks: list[Look] = []
+        self._judge = Judge()
+        self._transmitted_bytes = 0
+
+    @classmethod
+    def is_wanted(cls, run: Observed) -> bool:
+        return bool(_interval_s(run))
+
+    def on_transmission(self, frame: Frame, receivers: list[int]) -> None:
+        if not frame.copy:
+            self._transmitted_bytes += frame.size
+
+    async def look(self, time_ns: int, inspect: Inspect) -> None:
+        """Judge the routes. A node that does not answer leaves a gap."""
+        graph, sent = true_graph(self.run.medium), self._transmitted_bytes
+        if (shown := await inspect(list(graph))) is not None:
+            hops = {n: {dst: hop for dst, hop, _ in shown[n].get("routes", ())} for n in graph}
+            self.looks.append(Look(to_s(time_ns), self._judge.standing(graph, hops), sent))
+
+    def conclude(self) -> Keys:
+        looks = self.looks
+        known = next((x for x in looks if x.standing.known == x.standing.pairs), None)
+        optimal = next((x for x in looks if x.standing.optimal == x.standing.pairs), None)
+        shares = (x.standing.optimal / x.standing.pairs for x in looks if x.standing.pairs)
+        return {
+            "discovered_s": known.time_s if known else None,
+            "converged_s": optimal.time_s if optimal else None,
+            "bytes_to_converge": optimal.transmitted_bytes if optimal else None,
+            "optimal_share": mean(shares),
+        }
+
+    def write(self, folder: Path) -> None:
+        rows = ((x.time_s, *x.standing, x.transmitted_bytes) for x in self.looks)
+        write_table(
+            folder / self.files[0], ["time_s", *Standing._fields, "transmitted_bytes"], rows
+        )
+
+
+def _interval_s(run: Observed) -> float:
+    wanted = run.experiment.world.scenario.measures
+    return (wanted and wanted.convergence) or 0.0

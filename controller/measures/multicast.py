@@ -2,36 +2,38 @@
 
 from collections import Counter
 
-from controller.ledger import Fate, Ledger
 from controller.measures.best_tree import MOST_STEPS, BestTree, best_tree
+from controller.results.ledger import Fate
+from controller.results.observer import Keys, Observed, Observer
 from controller.results.shapes import MulticastSummary
-from controller.results.tally import Totals
-from emulator.flows import Flow
-from emulator.network import Network
-from emulator.station import Frame
-from emulator.world import World
+from controller.results.tally import ratio
+from emulator.radio.network import Network
+from emulator.radio.station import Frame
+from emulator.world.flows import Flow
 
 _MOST_STEPS_IN_ALL = 10 * MOST_STEPS
 
 
-class Multicast:
-    def __init__(self, world: World, ledger: Ledger) -> None:
+class Multicast(Observer):
+    def __init__(self, run: Observed) -> None:
+        super().__init__(run)
         self.transmissions: Counter[int] = Counter()  # by flow
-        self._world = world
-        self._ledger = ledger
+        self._world = run.experiment.world
+        self._ledger = run.ledger
         self._delivered: Counter[tuple[int, int]] = Counter()  # by flow and sink
         self._trees: dict[int, BestTree] = {}
 
-    def count_transmission(self, frame: Frame, receivers: list[int]) -> None:
+    def on_transmission(self, frame: Frame, receivers: list[int]) -> None:
         if frame.copy and (flow := self._ledger.flow_of(frame.copy[0])) is not None:
             self.transmissions[flow] += 1
 
-    def count_fate(self, fate: Fate) -> None:
+    def on_fate(self, fate: Fate) -> None:
         if fate.outcome == "delivered":
             self._delivered[fate.flow, fate.dst] += 1
 
-    def find_best_trees(self, flows: list[Flow], end_ns: int) -> None:
-        """At the end of a run, where the work cannot be lag."""
+    def finish(self) -> None:
+        """Find the best trees."""
+        flows, end_ns = self.run.medium.script.flows, self.run.medium.time_ns
         ran = [f for f in flows if f.dsts[1:] and not f.settings.redraw and f.start_ns < end_ns]
         network, graph, graph_ns = Network(self._world), {}, -1
         for flow in sorted(ran, key=lambda flow: flow.start_ns):
@@ -42,7 +44,18 @@ class Multicast:
             steps = min(MOST_STEPS, _MOST_STEPS_IN_ALL // len(ran))
             self._trees[flow.index] = best_tree(graph, flow.src, sinks, steps)
 
-    def summarise(self, flow: Flow, totals: Totals) -> MulticastSummary:
+    def summarise(self, now_ns: int) -> Keys:
+        tally, transmissions = self.run.tally, self.transmissions.total()
+        generated = sum(
+            tally.flows[f.index].sent // len(f.dsts) for f in self.run.medium.script.flows
+        )
+        return {
+            "transmissions_per_generated": ratio(transmissions, generated),
+            "transmissions_per_received": ratio(transmissions, tally.total.delivered),
+        }
+
+    def summarise_flow(self, flow: Flow, now_ns: int) -> MulticastSummary:
+        totals = self.run.tally.flows[flow.index]
         generated, transmissions = totals.sent // len(flow.dsts), self.transmissions[flow.index]
         delivered = {dst: self._delivered[flow.index, dst] for dst in flow.dsts if dst is not None}
         tree = self._trees.get(flow.index)
@@ -62,7 +75,3 @@ class Multicast:
             "best_tree": tree.transmissions if tree else None,
             "best_tree_exact": tree.exact if tree else None,
         }
-
-
-def ratio(part: float, whole: float) -> float | None:
-    return part / whole if whole else None

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from statistics import fmean
 
-from controller.ledger import Fate
+from controller.results.ledger import Fate
 from emulator.units import NEVER, to_s
 
 

@@ -1,4 +1,4 @@
-"""The controller's UDP side: a reliable channel to each daemon, and a watch on their silence."""
+"""The controller's UDP side: a reliable transport to each daemon, and a watch on their silence."""
 
 import asyncio
 import contextlib
@@ -11,11 +11,11 @@ from functools import partial
 from itertools import count
 from typing import Any
 
-from controller.fidelity import Fidelity
 from controller.placement.site import Site, SiteError, spread
+from controller.results.fidelity import Fidelity
 from emulator import wire
-from emulator.channel import Channel, parse
 from emulator.units import NEVER
+from emulator.wire.transport import Transport, parse
 from node_daemon.process import udp
 
 _DAEMONS_PER_SOCKET = 64  # a stock Linux buffer then holds a few datagrams from each at once
@@ -27,7 +27,7 @@ class Daemon:
     ident: int
     slot: int
     site: Site
-    channel: Channel
+    transport: Transport
     sock: socket.socket
     pid: int | None = None
     deadline_ns: int = NEVER  # of its first timer, in lockstep
@@ -95,8 +95,8 @@ class Hub:
             self.homes[slot] = left[slot % len(left)]
         ident, site = next(self._idents), self.homes[slot]
         sock = self._socket_for(site.hub_address, slot // _DAEMONS_PER_SOCKET)
-        channel = Channel(self._secret, ident, site.chunk_bytes)
-        self.daemons[ident] = Daemon(ident, slot, site, channel, sock)
+        transport = Transport(self._secret, ident, site.chunk_bytes)
+        self.daemons[ident] = Daemon(ident, slot, site, transport, sock)
         stuck_s = self._timeout_s / 2 if packed else None  # well before `_watch` gives up on it
         site.tell("spawn", ident, sock.getsockname(), site.chunk_bytes, stuck_s)
         return self.daemons[ident]
@@ -125,7 +125,7 @@ class Hub:
         answer = asyncio.get_running_loop().create_future()
         if daemon.ident in self.daemons:
             daemon.questions[request := next(self._requests)] = answer
-            daemon.channel.send((wire.ASK, request, question, arguments))
+            daemon.transport.send((wire.ASK, request, question, arguments))
         else:
             answer.set_result(None)
         return answer
@@ -140,7 +140,7 @@ class Hub:
                 self.on_new_offset(each)
         elif kind == "spawned" and (daemon := self.daemons.get(subject)):
             daemon.pid, port = details
-            daemon.channel.open(partial(udp.send, daemon.sock, (site.address, port)))
+            daemon.transport.open(partial(udp.send, daemon.sock, (site.address, port)))
         elif kind == "exited" and (daemon := self.daemons.get(subject)):
             self.lose(daemon, f"{daemon.process} {_fate(details[0])}")
 
@@ -163,9 +163,9 @@ class Hub:
                 self._fidelity.strays += 1
             elif daemon := self.daemons.get(datagram.daemon):  # else, a killed one's last words
                 daemon.silent_watches = 0
-                lost_before = daemon.channel.lost
-                messages = daemon.channel.receive(datagram)
-                self._fidelity.host_drops += daemon.channel.lost - lost_before
+                lost_before = daemon.transport.lost
+                messages = daemon.transport.receive(datagram)
+                self._fidelity.host_drops += daemon.transport.lost - lost_before
                 for message in messages:
                     if message[0] == wire.ANSWER:
                         daemon.questions.pop(message[1]).set_result(message[2])
@@ -176,7 +176,9 @@ class Hub:
     def _watch(self) -> None:
         """Probe each daemon that owes an answer, at longer and longer intervals; then give up."""
         self._watch_handle = asyncio.get_running_loop().call_later(_WATCH_S, self._watch)
-        owing = [d for d in self.daemons.values() if d.granted or d.questions or d.channel.backlog]
+        owing = [
+            d for d in self.daemons.values() if d.granted or d.questions or d.transport.backlog
+        ]
         for daemon in owing:
             if daemon.pid is None:
                 continue
@@ -186,7 +188,7 @@ class Hub:
                 silence = f"did not answer for {self._timeout_s:g}s (`daemon_timeout`)"
                 self.lose(daemon, f"{daemon.process} {silence}, and was killed")
             elif watches in (2, 3, 5, 8, 12) or watches % 16 == 0:
-                daemon.channel.probe()
+                daemon.transport.probe()
 
 
 def _fate(code: int) -> str:

@@ -6,7 +6,7 @@ import time
 from typing import Any
 
 from controller.placement.base import Census, Placement
-from emulator.medium import Medium
+from emulator.medium.medium import Medium
 from node_daemon.runtime.host import Host
 from node_daemon.runtime.setup import Setup
 from node_daemon.runtime.watchdog import Watchdog

@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterable
 from heapq import heapify, heappop, heappush
 from typing import Any
 
-from controller.fidelity import Fidelity
 from controller.placement.base import Census, Placement
 from controller.placement.hub import Daemon, Hub
 from controller.placement.site import Site
+from controller.results.fidelity import Fidelity
 from controller.results.shapes import HostSummary
 from emulator import wire
-from emulator.medium import Medium
+from emulator.medium.medium import Medium
 from emulator.units import NEVER, to_s
 
 _INSPECT_PATIENCE_S = 1.0
@@ -118,7 +118,7 @@ class Processes(Placement):
         self._all_done = asyncio.get_running_loop().create_future()
         for daemon, batch in batches.items():
             daemon.granted = True
-            daemon.channel.send((wire.GRANT, batch, medium.time_ns))
+            daemon.transport.send((wire.GRANT, batch, medium.time_ns))
         if self._remote:
             round_trip_s = to_s(max(daemon.site.round_trip_ns for daemon in batches))
             await self._probe_until(self._all_done, batches, _LEAST_RETRY_S + 2 * round_trip_s)
@@ -134,7 +134,7 @@ class Processes(Placement):
             wait_s *= 2
             for daemon in daemons:
                 if daemon.granted:
-                    daemon.channel.probe()
+                    daemon.transport.probe()
 
     def abandon_step(self) -> None:
         if self._all_done and not self._all_done.done():

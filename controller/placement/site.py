@@ -7,7 +7,7 @@ from itertools import cycle, islice
 from typing import Any
 
 from controller.placement.launcher import Launcher
-from emulator.channel import CHUNK_BYTES
+from emulator.wire.transport import CHUNK_BYTES
 
 LOOPBACK = "127.0.0.1"
 

@@ -5,31 +5,35 @@ import io
 import json
 import os
 import time
+from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
 
-from controller.loading import Experiment
-from controller.measures.routing import MEASURE_TABLES
-from controller.results.recorder import TABLES
+from controller.experiment.loading import Experiment
 from controller.results.shapes import Summary
 from emulator.errors import InputError
 from emulator.scenario.events import Event
 
-_OURS = ("scenario.yaml", "summary.json", "inputs", *TABLES, *MEASURE_TABLES)
+_OURS = ("scenario.yaml", "summary.json", "inputs")
 _DRAFT = "summary.json.part"
 _SUMMARY_BYTES, _FLOW_BYTES = 32_768, 1024
 
 
 class RunFolder:
-    def __init__(self, out: Path | None, experiment: Experiment, clock: str) -> None:
-        """Make the folder, and save the resolved scenario with copies of the files it names."""
+    def __init__(
+        self, out: Path | None, experiment: Experiment, clock: str, files: Iterable[str]
+    ) -> None:
+        """Make the folder, and save the resolved scenario with copies of the files it names.
+
+        It must hold none of `files` yet.
+        """
         document, inputs = resolve(experiment, clock)
         made: list[Path] = []
         try:
-            self.path = _claim(out) if out else _fresh(Path("runs"), experiment.name)
+            self.path = _claim(out, files) if out else _fresh(Path("runs"), experiment.name)
             # `events` comes last, so that injecting one only ever appends a line.
             events = document.pop("events")
             with (self.path / "scenario.yaml").open("x", encoding="utf-8") as file:
@@ -64,8 +68,8 @@ class RunFolder:
         draft.replace(self.path / "summary.json")
 
 
-def _claim(out: Path) -> Path:
-    if taken := [name for name in _OURS if os.path.lexists(out / name)]:
+def _claim(out: Path, files: Iterable[str]) -> Path:
+    if taken := [name for name in (*_OURS, *files) if os.path.lexists(out / name)]:
         raise InputError(f"{out} already holds {taken[0]}; choose another --out, or remove it")
     out.mkdir(parents=True, exist_ok=True)
     return out

@@ -1,19 +1,14 @@
 """Writes a run's tables as it goes."""
 
-from collections.abc import Callable
 from dataclasses import astuple
-from pathlib import Path
 
-from controller.ledger import Fate
+from controller.results.ledger import Fate
+from controller.results.observer import Observed, Observer
 from controller.results.tables import Table
-from controller.results.tally import Tally, Totals
+from controller.results.tally import Totals
 from emulator.agenda import SAMPLE
-from emulator.energy import STATES
-from emulator.medium import Medium
+from emulator.radio.energy import STATES
 from emulator.units import to_ns, to_s
-from emulator.world import World
-
-TABLES = ("packets.csv", "timeseries.csv", "nodes.csv")
 
 _PACKETS = "packet flow src dst size_bytes sent_s ended_s outcome reason hops delay_s"
 _FRAMES = "data_frames control_frames control_bytes"
@@ -21,20 +16,18 @@ _SERIES = f"time_s sent delivered dropped goodput_bps delay_mean_s {_FRAMES} nod
 _COUNTERS = f"{_FRAMES} frames_sent bytes_sent frames_received"
 
 
-class Recorder:
+class Recorder(Observer):
     """A table that cannot be written is reported, and costs none of the others."""
 
-    def __init__(
-        self,
-        folder: Path,
-        world: World,
-        medium: Medium,
-        tally: Tally,
-        on_error: Callable[[OSError], None],
-    ) -> None:
+    files = ("packets.csv", "timeseries.csv", "nodes.csv")
+
+    def __init__(self, run: Observed) -> None:
+        super().__init__(run)
+        assert run.folder
+        folder, world, medium, on_error = run.folder, run.experiment.world, run.medium, run.fail
         self._names = world.names
         self._medium = medium
-        self._tally = tally
+        self._tally = run.tally
         self._interval_ns = to_ns(world.scenario.sample_interval)
         self._packets = Table(folder / "packets.csv", _PACKETS.split(), on_error)
         self._series = Table(folder / "timeseries.csv", _SERIES.split(), on_error)
@@ -47,7 +40,11 @@ class Recorder:
         self._before = self._counts()
         medium.agenda.at(self._interval_ns, self._tick, rank=SAMPLE)
 
-    def record(self, fate: Fate) -> None:
+    @classmethod
+    def is_wanted(cls, run: Observed) -> bool:
+        return run.folder is not None
+
+    def on_fate(self, fate: Fate) -> None:
         names = self._names
         self._packets.add(
             *(fate.packet, fate.flow, names[fate.src], names[fate.dst], fate.size),
@@ -79,7 +76,8 @@ class Recorder:
         )
         self._before, self._sampled_ns = counts, time_ns
 
-    def finish(self, time_ns: int) -> None:
+    def finish(self) -> None:
+        time_ns = self._medium.time_ns
         if time_ns > self._sampled_ns:
             self._sample(time_ns)
         self._add_nodes(time_ns)

@@ -16,14 +16,14 @@ from numpy.typing import NDArray
 from pydantic import TypeAdapter, ValidationError
 
 from controller.results.shapes import SUMMARY_FORMAT, Summary
-from emulator.energy import STATES
 from emulator.errors import BadKeys, FileError, InputError, at_key
 from emulator.files.text import read_text
-from emulator.scenario.context import Context
+from emulator.radio.energy import STATES
 from emulator.scenario.document import Document
 from emulator.scenario.schema import Scenario
 from emulator.scenario.validation import validate
-from emulator.world import World, build_world
+from emulator.world.context import Context
+from emulator.world.world import World, build_world
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

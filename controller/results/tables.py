@@ -63,3 +63,12 @@ class Table:
     def close(self) -> None:
         self._flush()
         self._file.close()
+
+
+def write_table(path: Path, columns: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
+    table = Table(path, columns)
+    try:
+        for row in rows:
+            table.add(*row)
+    finally:
+        table.close()

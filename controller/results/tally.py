@@ -6,10 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from controller.ledger import Fate
+from controller.results.ledger import Fate
 from emulator.units import NS_PER_S
 
 MAX_REASONS = 64  # protocols name their own, and each becomes a metric's label
+
+
+def ratio(part: float, whole: float) -> float | None:
+    return part / whole if whole else None
 
 
 @dataclass(slots=True)

@@ -13,7 +13,7 @@ from emulator.files.reading import (
     number,
 )
 from emulator.files.text import TextFile
-from emulator.mobility.track import Track, Waypoint
+from emulator.geometry import Waypoint
 
 
 def is_bonnmotion(file: TextFile) -> bool:
@@ -52,7 +52,7 @@ def read_bonnmotion(file: TextFile, reading: Reading) -> Movements:
             "these could be `t x y` waypoints or `id x y` rows; add a header, such as id x y",
         )
     reading.warn_of_heights(file, heights)
-    return {node: Track(path) for node, path in enumerate(paths)}
+    return dict(enumerate(paths))
 
 
 def movements_beside(file: TextFile) -> Path | None:

@@ -8,7 +8,7 @@ from statistics import fmean, median
 from emulator.files.geography import degrees, project
 from emulator.files.reading import Reading, Record, quantity
 from emulator.files.text import TextFile
-from emulator.mobility.track import Point
+from emulator.geometry import Point
 from emulator.names import NodeId, some
 from emulator.units import DISTANCE
 

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from emulator.errors import KeyPath
-from emulator.files.bonnmotion import is_bonnmotion, movements_beside, read_bonnmotion
+from emulator.files.bonnmotion import is_bonnmotion, read_bonnmotion
 from emulator.files.edge_list import is_edge_list, read_edge_list
 from emulator.files.gml import is_gml, read_gml
 from emulator.files.graph import Mesh, build_mesh
@@ -14,7 +13,6 @@ from emulator.files.ns2 import is_ns2, read_ns2
 from emulator.files.positions import is_positions, read_positions
 from emulator.files.reading import Graph, Movements, Reading
 from emulator.files.text import TextFile
-from emulator.scenario.context import Context
 
 
 class Format(NamedTuple):
@@ -45,17 +43,3 @@ def read_network(file: TextFile, reading: Reading) -> Mesh | Movements:
     if first_line is None:
         raise file.error(None, "the file is empty")
     raise file.error(first_line, f"unknown format; expected {'; '.join(FORMATS)}")
-
-
-def load_network(
-    name: str, path: KeyPath, context: Context, zero_speed: str | None = None
-) -> Mesh | Movements:
-    """Read the file that a scenario names at a key."""
-    file = context.read(name, path)
-    if beside := movements_beside(file):
-        file = context.read(str(beside.absolute()), path)  # so the run folder keeps this one
-    reading = Reading(zero_speed)
-    content = read_network(file, reading)
-    for warning in reading.warnings:
-        context.warn(path, warning)
-    return content

@@ -4,7 +4,7 @@ import math
 
 from emulator.files.reading import Record, number
 from emulator.files.text import TextFile
-from emulator.mobility.track import Point
+from emulator.geometry import Point
 
 EARTH_RADIUS_M = 6_371_000
 

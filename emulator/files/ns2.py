@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from emulator.files.reading import Movements, Reading, check_node_count, check_time, number
 from emulator.files.text import TextFile
-from emulator.mobility.track import Point, Track, Waypoint
+from emulator.geometry import Point, Waypoint
 from emulator.names import NodeId, in_order, node_id
 
 _TIMED = re.compile(r'\$ns_?\s+at\s+(\S+)\s+["{](.*)["}]', re.IGNORECASE)
@@ -56,7 +56,7 @@ def read_ns2(file: TextFile, reading: Reading | None = None) -> Movements:
     if not first_lines:
         raise file.error(None, "no nodes; expected lines such as '$node_(0) set X_ 150.0'")
 
-    tracks, stalled = {}, []
+    paths, stalled = {}, []
     for node in in_order(first_lines):
         moves = sorted(commands[node], key=lambda command: command.time_s)
         origin = _origin(origins[node], moves)
@@ -65,8 +65,7 @@ def read_ns2(file: TextFile, reading: Reading | None = None) -> Movements:
                 first_lines[node],
                 f"node {node} has no initial position; add '$node_({node}) set X_' and 'set Y_'",
             )
-        path, lines = _follow(origin, moves, jump=reading.zero_speed == "jump")
-        tracks[node] = Track(path)
+        paths[node], lines = _follow(origin, moves, jump=reading.zero_speed == "jump")
         stalled += lines
     reading.warn_of_heights(file, heights)
     reading.warn(file, restated, "an initial position is set again; the last one counts")
@@ -77,7 +76,7 @@ def read_ns2(file: TextFile, reading: Reading | None = None) -> Movements:
             "a move at speed 0 leaves the node where it is, as in ns-2 and ns-3; to put it at the"
             " destination at once, give the trace `zero_speed: jump` (or `stay`, to keep this)",
         )
-    return tracks
+    return paths
 
 
 def _parse(file: TextFile, line: int, statement: str) -> tuple[NodeId, str, list[float]]:
@@ -108,7 +107,7 @@ def _follow(origin: Point, moves: list[_Command], jump: bool) -> tuple[list[Wayp
     """A node's path, and the lines that send it elsewhere at speed 0. Each move ends the last."""
     path, stalled = [Waypoint(0.0, *origin)], []
     for line, time_s, verb, numbers in moves:
-        x, y = Track(path[-2:]).position(time_s)
+        x, y = _on_last_leg(path, time_s)
         if path[-1].time_s > time_s:
             path.pop()
         path.append(Waypoint(time_s, x, y))
@@ -126,3 +125,12 @@ def _follow(origin: Point, moves: list[_Command], jump: bool) -> tuple[list[Wayp
             elif distance_m > _SAME_PLACE_M:
                 stalled.append(line)
     return path, stalled
+
+
+def _on_last_leg(path: list[Waypoint], time_s: float) -> Point:
+    end_s, to_x, to_y = path[-1]
+    if time_s >= end_s:
+        return to_x, to_y
+    start_s, x, y = path[-2]
+    vx, vy = (to_x - x) / (end_s - start_s), (to_y - y) / (end_s - start_s)
+    return x + vx * (time_s - start_s), y + vy * (time_s - start_s)

@@ -13,7 +13,7 @@ from emulator.files.reading import (
 )
 from emulator.files.table import Columns, has_columns, read_table
 from emulator.files.text import TextFile
-from emulator.mobility.track import Point, Track, Waypoint
+from emulator.geometry import Point, Waypoint
 from emulator.names import NodeId, in_order, node_ids
 from emulator.units import DISTANCE, TIME
 
@@ -69,7 +69,7 @@ def read_positions(file: TextFile, reading: Reading) -> Movements:
         check_node_count(file, row.line, paths)
     reading.warn(file, repeats, "this row repeats an earlier one, and counts once")
     return {
-        node: Track([Waypoint(time_s, *point) for time_s, point in sorted(paths[node].items())])
+        node: [Waypoint(time_s, *point) for time_s, point in sorted(paths[node].items())]
         for node in in_order(paths)
     }
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from emulator.files.text import TextFile
-from emulator.mobility.track import Track
+from emulator.geometry import Waypoint
 from emulator.names import MAX_NODES, NodeId
 from emulator.scenario.base import LONGEST_S
 from emulator.units import LARGEST, TIME, Dimension
 
 MAX_DEPTH = 30
 
-Movements = dict[NodeId, Track]
+Movements = dict[NodeId, list[Waypoint]]  # in the order of time
 
 
 class Record(NamedTuple):

@@ -1,12 +1,19 @@
 """An application packet, as one node holds it."""
 
+import typing
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from emulator.wire import ADDRESS_BITS
 
-if TYPE_CHECKING:
-    from node_daemon.runtime.custody import Custody
+
+class Custodian(typing.Protocol):
+    """What a packet needs of the node that holds it."""
+
+    def keep(self, packet: "Packet") -> None: ...
+
+    def split(self, packet: "Packet", dsts: tuple[int, ...]) -> "Packet": ...
+
+    def release(self, packet: "Packet", reason: str | None) -> None: ...
 
 
 class Packet:
@@ -15,9 +22,9 @@ class Packet:
     __slots__ = ("_custody", "dsts", "hops", "id", "size", "src")
 
     def __init__(
-        self, custody: "Custody", id: int, dsts: tuple[int, ...], size: int, hops: int
+        self, custody: Custodian, id: int, dsts: tuple[int, ...], size: int, hops: int
     ) -> None:
-        self._custody: Custody | None = custody
+        self._custody: Custodian | None = custody
         self.id = id  # the same in every copy, and unique in the run
         self.src = id % (1 << ADDRESS_BITS)
         self.dsts = dsts

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from random import Random
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from emulator.units import NS_PER_S
 from emulator.wire import BROADCAST
@@ -10,10 +10,8 @@ from node_daemon.api.organisation import Organisation, read_organisation
 from node_daemon.api.packet import Packet
 from node_daemon.api.parameters import Parameters
 from node_daemon.api.records import Flow, Frame, Route
+from node_daemon.api.services import Services
 from node_daemon.api.timer import Timer
-
-if TYPE_CHECKING:
-    from node_daemon.runtime.node import Node
 
 
 class Protocol:
@@ -33,7 +31,7 @@ class Protocol:
     address: int
     params: Any
     rng: Random  # this node's own seeded stream
-    _hopyard_node: "Node"
+    _hopyard_node: Services
 
     # What happens to a node
 
@@ -92,7 +90,7 @@ class Protocol:
 
     def drop(self, packet: Packet, reason: str) -> None:
         """Give up this copy of a packet, and say why in a word or two."""
-        self._hopyard_node.custody.drop(packet, reason)
+        self._hopyard_node.drop(packet, reason)
 
     def after(self, delay: float, call: Callable[..., object], *args: Any) -> Timer:
         """Make a call once, in `delay` seconds."""
@@ -124,7 +122,7 @@ class Protocol:
 
     def has_link_feedback(self) -> bool:
         """Whether this MAC reports failed unicasts. If not, `on_send_failed` is never called."""
-        return self._hopyard_node.setup.link_feedback
+        return self._hopyard_node.link_feedback
 
     def position(self) -> tuple[float, float]:
         """Where this node is now, in metres. Needs "position"."""

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from emulator import wire
-from emulator.channel import DATAGRAM_BYTES, Channel, parse
+from emulator.wire.transport import DATAGRAM_BYTES, Transport, parse
 from node_daemon.process import udp
 from node_daemon.process.alarm import Alarm
 from node_daemon.process.pace import Lags, Pace
@@ -32,8 +32,8 @@ class Daemon:
         self._sock = sock
         self._secret = secret
         self._ident = order.ident
-        self._channel = Channel(secret, order.ident, order.chunk_bytes)
-        self._channel.open(partial(udp.send, sock, order.hub))
+        self._transport = Transport(secret, order.ident, order.chunk_bytes)
+        self._transport.open(partial(udp.send, sock, order.hub))
         self._alarm = Alarm(self._keep_time)
         self._pace: Pace | None = None  # None while time is granted instead
         self._now_ns = 0
@@ -55,7 +55,7 @@ class Daemon:
         if datagram is None or datagram.daemon != self._ident:
             self._strays += 1
             return
-        for message in self._channel.receive(datagram):
+        for message in self._transport.receive(datagram):
             if message[0] == wire.INPUTS:
                 self._take_inputs(message[1])
             else:
@@ -65,12 +65,12 @@ class Daemon:
     def _obey(self, kind: int, *args: Any) -> None:
         if kind == wire.GRANT:
             outputs = self._host.run(*args)
-            self._channel.send((wire.DONE, outputs, self._host.timers.next_ns()))
+            self._transport.send((wire.DONE, outputs, self._host.timers.next_ns()))
         elif kind == wire.PACE:
             self._pace, self._end_ns = Pace(*args[:3]), args[3]
         elif kind == wire.ASK:
             request, question, arguments = args
-            self._channel.send((wire.ANSWER, request, self._answer(question, arguments)))
+            self._transport.send((wire.ANSWER, request, self._answer(question, arguments)))
 
     def _answer(self, question: str, arguments: Any) -> Any:
         if question == "ping":
@@ -111,7 +111,7 @@ class Daemon:
             return
         timers = self._host.timers
         # While the controller cannot take more, timers wait and are counted late.
-        if (due_ns := timers.next_ns()) < self._end_ns and not self._channel.backlog:
+        if (due_ns := timers.next_ns()) < self._end_ns and not self._transport.backlog:
             until_ns = min(self._pace.now_ns() + 1, self._end_ns)
             for _ in range(_TIMERS_PER_WAKE):
                 if due_ns >= until_ns:
@@ -120,12 +120,12 @@ class Daemon:
                 self._time_step()
                 due_ns = timers.next_ns()
         self._flush()
-        if due_ns < self._end_ns and not self._channel.backlog:
+        if due_ns < self._end_ns and not self._transport.backlog:
             self._alarm.set(self._pace.wall_at(due_ns))
 
     def _flush(self) -> None:
         if outputs := self._host.take_outputs():
-            self._channel.send((wire.OUTPUTS, outputs, self._late_ns))
+            self._transport.send((wire.OUTPUTS, outputs, self._late_ns))
 
     def _note_overdue(self) -> None:
         due_ns = self._host.timers.next_ns()

@@ -6,14 +6,14 @@ import struct
 import time
 from hmac import compare_digest
 
-from emulator.channel import REMOTE_CHUNK_BYTES
+from emulator.wire.transport import REMOTE_CHUNK_BYTES
 from node_daemon.process import udp
 
 _TIMES = struct.Struct("!qq")  # by the controller's clock, and by the template's
 
 
 def _datagram(secret: bytes, sent_ns: int, echoed_ns: int) -> bytes:
-    # As long as any that a channel sends, so that a path that drops those is found at once.
+    # As long as any that the transport sends, so that a path that drops those is found at once.
     return secret + _TIMES.pack(sent_ns, echoed_ns) + bytes(REMOTE_CHUNK_BYTES + 16)
 
 

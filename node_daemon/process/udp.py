@@ -4,7 +4,7 @@ import contextlib
 import socket
 from collections.abc import Iterator
 
-from emulator.channel import DATAGRAM_BYTES
+from emulator.wire.transport import DATAGRAM_BYTES
 
 _RECEIVE_BUFFER_BYTES = 4 * 2**20  # a ceiling, not an allocation; the system may grant less
 _DATAGRAMS_PER_WAKE = 64  # then the loop gets to do something else
@@ -23,7 +23,7 @@ def send(sock: socket.socket, address: tuple[str, int], data: bytes) -> None:
     try:  # noqa: SIM105 (`suppress` would double the cost of this call)
         sock.sendto(data, address)
     except OSError:
-        pass  # a lost datagram, which the channel finds, counts and sends again
+        pass  # a lost datagram, which the transport finds, counts and sends again
 
 
 def waiting(sock: socket.socket) -> Iterator[bytes]:

@@ -29,7 +29,7 @@ _HANDLERS: dict[int, Callable[..., None]] = {
 class Host:
     def __init__(self, setup: Setup) -> None:
         self.nodes: dict[int, Node] = {}
-        self.timers = Timers()
+        self.timers: Timers[Node] = Timers()
         self.running: Node | None = None  # the latest to be called, until outputs are taken
         self._setup = setup
         self._outputs: list[wire.Output] = []

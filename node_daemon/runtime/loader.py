@@ -13,6 +13,7 @@ from emulator.errors import InputError, suggest
 from node_daemon import protocols
 from node_daemon.api import Parameters, Protocol
 from node_daemon.runtime.host import describe
+from node_daemon.runtime.sources import own_sources
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
@@ -83,6 +84,7 @@ def check_needs(needs: Collection[str], name: str) -> None:
 
 
 def _from_file(path: Path, class_name: str) -> object:
+    own_sources(path)  # which refuses an import that would get a package of ours instead
     module = ModuleType(f"hopyard_protocol_{sha256(bytes(path)).hexdigest()[:8]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module

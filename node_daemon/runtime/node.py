@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from emulator import wire
-from emulator.arrivals import arrival_times
 from emulator.streams import stream
 from emulator.units import to_ns, to_s
+from emulator.world.arrivals import arrival_times
 from node_daemon.api import Flow, Frame, Packet, Timer
 from node_daemon.runtime.custody import Custody
 from node_daemon.runtime.setup import Setup
@@ -21,11 +21,12 @@ class Stuck(SystemExit):
 
 
 class Node:
-    def __init__(self, setup: Setup, timers: Timers, address: int, life: int) -> None:
+    def __init__(self, setup: Setup, timers: "Timers[Node]", address: int, life: int) -> None:
         self.address = address
         self.life = life
         self.now_ns = 0
         self.asleep = False
+        self.link_feedback = setup.link_feedback
         self.stuck = False
         self.records: list[tuple[Any, ...]] = []
         self.custody = Custody(self.records)
@@ -151,6 +152,9 @@ class Node:
         if self.address not in dsts:
             raise ValueError(f"node {self.address} is not a destination of {packet!r}")
         self.records.append((wire.DELIVERED, packet_id, packet.hops))
+
+    def drop(self, packet: Packet, reason: str) -> None:
+        self.custody.drop(packet, reason)
 
     def after(self, delay: float, call: Callable[..., object], args: tuple[Any, ...]) -> Timer:
         return self._timers.add(self._due_ns(delay), self, Timer(call, args))

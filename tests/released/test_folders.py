@@ -89,3 +89,11 @@ def test_each_run_of_a_sweep_replays(stored):
         folder = stored / "sweep" / row["folder"]
         result = json.loads((folder / "result.json").read_text())
         assert_holds(hopyard.run(folder, workers=0), result["summary"])
+
+
+def test_a_sweep_is_neither_mixed_with_runs_of_newer_code_nor_harmed(stored):
+    grid = ("--protocol", "chain.py:Chain,static", "--vary", "radio.loss=0,0.2", "--seeds", 3)
+    done = command("sweep", "line.yaml", *grid, "--out", stored / "sweep", cwd=stored / "scenarios")
+    assert done.returncode == 2
+    assert "this has changed: Hopyard's" in done.stderr
+    assert contents(stored / "sweep") == contents(STORED / "sweep")

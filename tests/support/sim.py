@@ -4,8 +4,8 @@ import asyncio
 from dataclasses import replace
 from pathlib import Path
 
-from controller.loading import load
-from controller.options import Options
+from controller.experiment.loading import load
+from controller.experiment.options import Options
 from controller.run import Run
 from emulator.units import to_ns
 

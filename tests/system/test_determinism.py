@@ -46,9 +46,10 @@ def test_one_seed_gives_one_digest_in_every_placement_under_any_hash_seed(
 def test_host_load_and_frozen_daemons_change_nothing(live):
     hog = subprocess.Popen([sys.executable, "-c", "while True: pass"])
     try:
-        run = live(STORMY, "--clock", "virtual", "--speed", 4, "--keep-open")
+        run = live(STORMY, "--clock", "virtual", "--speed", 0.01, "--keep-open")
         frozen = run.get("nodes/7")["pid"]
         os.kill(frozen, signal.SIGSTOP)
+        run.post("speed", {"speed": 4})
         assert "did not answer" in run.get("nodes/7")["error"]
         os.kill(frozen, signal.SIGCONT)
         wait_for(lambda: run.request("/metrics") and run.status()["state"] == "done")
@@ -76,7 +77,7 @@ def test_lost_datagrams_change_nothing(monkeypatch):
 @pytest.mark.parametrize("placement", [[], ["--workers", 2], ["--workers", 0]])
 def test_injected_events_replay_to_the_same_digest(live, placement):
     keys = {"duration": 60, "topology": grid(3, 3), "protocol": "dvr", "traffic": flow(0, 8, 5)}
-    run = live(scenario(**keys), "--clock", "virtual", "--speed", 2, *placement)
+    run = live(scenario(**keys), "--clock", "virtual", "--speed", 0.1, *placement)
     for action, fields in [
         ("kill", {"node": 4, "for": "0.3s"}),
         ("restart", {"node": 3}),

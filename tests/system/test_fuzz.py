@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import hopyard
 from controller.api.app import build_app
-from controller.loading import BUNDLED_FOLDER
+from controller.experiment.loading import BUNDLED_FOLDER
 from tests.support.sim import Sim, flow, grid
 from tests.support.strategies import events, scenarios
 

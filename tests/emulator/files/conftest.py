@@ -1,6 +1,6 @@
 import pytest
 
-from controller.loading import load
+from controller.experiment.loading import load
 from tests.support.sim import scenario
 
 

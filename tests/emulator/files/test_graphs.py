@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from controller.loading import Override, load
+from controller.experiment.loading import Override, load
 from emulator.errors import InputError
 from tests.support.sim import flow, simulate
 

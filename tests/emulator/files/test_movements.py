@@ -2,7 +2,7 @@ import gzip
 
 import pytest
 
-from controller.loading import load
+from controller.experiment.loading import load
 from emulator.errors import InputError
 from tests.support.sim import scenario
 

@@ -6,7 +6,7 @@ import re
 import pytest
 
 import hopyard
-from controller.loading import load
+from controller.experiment.loading import load
 from tests.support.sim import flow, scenario
 
 SAMPLES = {  # nodes, fixed links, warnings

@@ -24,7 +24,6 @@ from node_daemon.protocols.distance_vector.advr.population import (
     pheromone,
     starting_agents,
 )
-from node_daemon.protocols.distance_vector.advr.protocol import Advr
 from node_daemon.protocols.distance_vector.advr.table import FlaggedTable
 from tests.node_daemon.protocols.tap import event, links, one_way, tap
 from tests.node_daemon.protocols.test_dvr import weighted_graph
@@ -45,10 +44,8 @@ def assert_dijkstra(sim):
         assert costs | {node: 0} == least
 
 
-def counted(sim, window_s=1):
-    population = Population(sim.medium.agenda, Advr.identify_agent, window_s)
-    sim.medium.air.taps.append(population.count_transmission)
-    return lambda: list(population.series(sim.medium.time_ns))[:-1]
+def counted(sim):
+    return lambda: list(sim.run.measures[Population].series())[:-1]
 
 
 def total(sim, gauge):
@@ -173,14 +170,22 @@ def test_routes_reach_dijkstras_costs_and_again_after_links_fail_or_get_dearer(s
 
 def test_a_single_agent_is_enough():
     protocol = advr(population="fixed", agents_per_node=0.01, dwell=0.002)
-    sim = Sim(topology=links(*weighted_graph(4, 16)), protocol=protocol)
-    agents = counted(sim, 0.5)
+    sim = Sim(
+        topology=links(*weighted_graph(4, 16)), protocol=protocol, measures={"population": 0.5}
+    )
+    agents = counted(sim)
     assert_dijkstra(sim.until(2))
     assert agents()[1:] == [1, 1]
 
 
 def settled_population(start, **keys):
-    sim = Sim(duration=25, topology=grid(5, 5), protocol=advr(agents_per_node=start / 25), **keys)
+    sim = Sim(
+        duration=25,
+        topology=grid(5, 5),
+        protocol=advr(agents_per_node=start / 25),
+        measures={"population": 1},
+        **keys,
+    )
     agents = counted(sim)
     sim.until(25)
     return sim, agents()[8:]

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from controller.loading import load
+from controller.experiment.loading import load
 from emulator.errors import InputError
 from node_daemon.protocols.cost_agents import equations
 from node_daemon.protocols.cost_agents.messages import BACKWARD, FORWARD, HELLO, LAUNCH, extended

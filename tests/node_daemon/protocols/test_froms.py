@@ -15,17 +15,17 @@ from types import SimpleNamespace
 import pytest
 
 import hopyard
-from controller.studies.bundled.froms.networks import small
+from hopyard.lab.studies.bundled.froms.networks import small
 from node_daemon.protocols.multicast.froms import table as table_module
 from node_daemon.protocols.multicast.froms.costs import COSTS, MULTIPLIERS, Hops
 from node_daemon.protocols.multicast.froms.equations import Q, action_q, reward, updated_q
 from node_daemon.protocols.multicast.froms.routes import Routes, SubAction
 from node_daemon.protocols.multicast.froms.strategies import STRATEGIES
 from node_daemon.protocols.multicast.froms.table import PathSharingTable
+from tests.docs.test_docs import blocks
 from tests.node_daemon.protocols.tap import event, links, tap
 from tests.support.live import hopyard as command
 from tests.support.sim import Sim, flow, grid, line, scenario, simulate
-from tests.system.test_docs import blocks
 
 S, A, B, C, E, F, G, H, P, Q_ = range(10)
 FIGURE_1 = links(

@@ -1,0 +1,142 @@
+"""From a scenario's file, name or data to an experiment that is ready to run."""
+
+import copy
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pydantic import TypeAdapter
+
+from controller.experiment.protocol_choice import ProtocolChoice, choose_protocol
+from emulator.errors import BadKeys, FileError, InputError, KeyPath, suggest
+from emulator.files.formats import read_network
+from emulator.files.graph import Mesh
+from emulator.files.reading import Reading
+from emulator.files.text import TextFile, read_text
+from emulator.scenario.document import Document
+from emulator.scenario.schema import Scenario
+from emulator.scenario.validation import validate
+from emulator.world.context import Context
+from emulator.world.world import World, build_world
+from node_daemon.runtime.loader import split_file
+
+BUNDLED_FOLDER = Path(__file__).parent / "scenarios"
+MAX_SCENARIO_CHARACTERS = 16 * 2**20
+
+Source = str | os.PathLike[str] | Mapping[str, Any]
+
+_SCENARIO = TypeAdapter(Scenario)
+
+
+class Override(NamedTuple):
+    key: str
+    value: Any
+    origin: str  # for messages
+
+    @classmethod
+    def parse(cls, assignment: str) -> "Override":
+        """Read `key.path=value`, where the value is YAML."""
+        origin = f"--set {assignment}"
+        key, equals, text = assignment.partition("=")
+        if not equals:
+            raise InputError(f"{origin}: expected key.path=value, such as radio.loss=0.1")
+        return cls(key, Document.parse(origin, text, key).data, origin)
+
+
+@dataclass(frozen=True)
+class Experiment:
+    name: str
+    world: World
+    protocol: ProtocolChoice
+    files: dict[KeyPath, TextFile]
+    warnings: list[str]
+
+
+def bundled_scenarios() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(BUNDLED_FOLDER.glob("*.yaml"))}
+
+
+def load(
+    source: Source,
+    overrides: Iterable[Override] = (),
+    *,
+    protocol: str | None = None,
+    seed: int | None = None,
+) -> Experiment:
+    if isinstance(source, Mapping):
+        document, path = Document("scenario", copy.deepcopy(dict(source))), Path("scenario")
+    else:
+        path = _find(Path(source))
+        document = _read_scenario(read_text(path))
+    if not isinstance(document.data, dict):
+        raise FileError(document.name, 1, "a scenario is a mapping, with keys such as `duration`")
+    context = Context(path.parent)
+    if protocol is not None:
+        _switch_protocol(document, protocol, context)
+    if seed is not None:
+        document.set("seed", seed, f"--seed {seed}")
+    for override in overrides:
+        document.set(*override)
+    try:
+        scenario = validate(_SCENARIO, document.data)
+        choice = choose_protocol(scenario.protocol, context)
+        world = build_world(scenario, context, choice.cls.max_sinks)
+        if "position" in choice.needs and world.tracks is None:
+            message = f"{choice.label} needs positions, and this topology has none"
+            raise BadKeys([(("topology",), message)])
+    except BadKeys as error:
+        raise InputError("\n".join(document.explain(*each) for each in error.problems)) from None
+    warnings = [document.explain(*warning) for warning in context.warnings]
+    return Experiment(path.stem, world, choice, context.files, warnings)
+
+
+def _read_scenario(file: TextFile) -> Document:
+    """Says what to write when the file is a topology or a trace instead."""
+    if len(file.text) > MAX_SCENARIO_CHARACTERS:
+        limit = f"{MAX_SCENARIO_CHARACTERS >> 20} MiB"
+        raise file.error(None, f"a scenario is at most {limit}; put large lists in files it names")
+    if not re.search(r"(?i)\b(duration|topology|mobility)['\"]?\s*:", file.text):
+        try:
+            content = read_network(file, Reading())
+        except InputError:
+            pass
+        else:
+            key = "topology: {kind: file" if isinstance(content, Mesh) else "mobility: {kind: trace"
+            needs = f"`duration`, `protocol` and `{key}, file: {Path(file.name).name}}}`"
+            raise file.error(None, f"this is a network, not a scenario; write one with {needs}")
+    return Document.parse(file.name, file.text)
+
+
+def _find(path: Path) -> Path:
+    """A file, a run folder's scenario, or a bundled scenario."""
+    if os.path.isfile(path / "scenario.yaml"):
+        return path / "scenario.yaml"
+    if path.suffix or len(path.parts) != 1 or os.path.isfile(path):
+        return path
+    bundled = bundled_scenarios()
+    if path.name not in bundled:
+        hint = suggest(path, [*bundled, *(file.name for file in sorted(Path().glob("*.y*ml")))])
+        raise InputError(f"there is no file or bundled scenario '{path}'; {hint}")
+    return bundled[path.name]
+
+
+def _switch_protocol(document: Document, name: str, context: Context) -> None:
+    """Parameters belong to their protocol, so they stay only if it does."""
+    origin = f"--protocol {name}"
+    current = document.get("protocol")
+    spec = {str(k).lower(): v for k, v in current.items()} if isinstance(current, dict) else {}
+    same = _identity(str(spec.pop("name", ""))) == _identity(name)
+    if parts := split_file(name):  # on the command line, a path starts where the user is
+        name = f"{Path(parts[0]).absolute()}:{parts[1]}"
+    if not same:
+        if spec:
+            context.warn(("protocol",), f"the scenario's {', '.join(spec)} will not be used")
+        document.set("protocol", {}, origin)
+    document.set("protocol.name", name, origin)
+
+
+def _identity(name: str) -> str:
+    return name.rpartition("/")[2].lower()

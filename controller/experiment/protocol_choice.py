@@ -1,0 +1,118 @@
+"""Resolves the scenario's `protocol` key to a class and checked parameters."""
+
+import dataclasses
+import sys
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any, get_type_hints
+
+from pydantic import Field, PydanticUserError, TypeAdapter, create_model
+
+from emulator import wire
+from emulator.errors import InputError, bad_key
+from emulator.files.text import MissingFile, read_bytes
+from emulator.radio.station import Wants
+from emulator.scenario.base import Strict
+from emulator.scenario.validation import validate
+from emulator.world.context import Context
+from node_daemon.api import Protocol
+from node_daemon.runtime.loader import BUNDLED, check_needs, load_protocol, split_file
+
+_NAME = ("protocol", "name")
+
+
+@dataclasses.dataclass(frozen=True)
+class ProtocolChoice:
+    name: str  # as `load_protocol` takes it in any process
+    label: str  # as people read it
+    cls: type[Protocol]
+    params: Strict
+    sources: dict[str, bytes]  # a user's file, and the neighbours that it imports
+
+    @property
+    def wants(self) -> Wants:
+        return Wants(
+            overhearing=self.cls.on_overhear is not Protocol.on_overhear,
+            sent_frames=self.cls.on_sent is not Protocol.on_sent,
+            needs=frozenset(self.needs),
+        )
+
+    @property
+    def needs(self) -> Collection[str]:
+        return self.cls.needs_with(self.cls.Params(**self.values))
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return {
+            field.alias or name: getattr(self.params, name)
+            for name, field in type(self.params).model_fields.items()
+        }
+
+
+def params_model(protocol: type[Protocol]) -> type[Strict]:
+    """The protocol's `Params`, as a part of the schema."""
+    params: Any = protocol.Params
+    fields: dict[str, Any] = {}
+    try:
+        hints = get_type_hints(params, include_extras=True)
+        # Aliases let a parameter have any name, even one that pydantic uses itself.
+        for index, field in enumerate(dataclasses.fields(params)):
+            if field.name == "name":
+                raise TypeError("a parameter cannot be called `name`")
+            options = {**field.metadata, "alias": field.name, "validate_default": True}
+            if field.default is not dataclasses.MISSING:
+                options["default"] = field.default
+            elif field.default_factory is not dataclasses.MISSING:
+                options["default_factory"] = field.default_factory
+            fields[f"p{index}"] = (hints[field.name], Field(**options))
+        model = create_model("Params", __base__=Strict, **fields)
+        model.model_rebuild(force=True)
+    except (NameError, TypeError, PydanticUserError) as error:
+        reason = str(error).partition("\n")[0]
+        raise InputError(f"{protocol.__name__}.Params: {reason}") from None
+    return model
+
+
+def choose_protocol(spec: dict[str, Any], context: Context) -> ProtocolChoice:
+    name = label = spec["name"].lower() if spec["name"].lower() in BUNDLED else spec["name"]
+    sources = {}
+    if parts := split_file(name):
+        file = context.locate(parts[0])
+        try:
+            sources[file.name] = read_bytes(file)
+        except MissingFile as error:
+            raise bad_key(_NAME, str(error)) from None
+        file = file.absolute()
+        name, label = f"{file}:{parts[1]}", f"{file.name}:{parts[1]}"
+    try:
+        cls = load_protocol(name)
+        model = params_model(cls)
+    except InputError as error:
+        raise bad_key(_NAME, str(error)) from None
+    if parts:
+        sources |= _imported_from(file.parent, but=file.name)
+    given = {key: value for key, value in spec.items() if key != "name"}
+    params = validate(TypeAdapter(model), given, ("protocol",))
+    choice = ProtocolChoice(name, label, cls, params, sources)
+    for key, value in choice.values.items():
+        try:
+            wire.pack(value)
+        except OverflowError:
+            raise bad_key(("protocol", key), "a whole number must fit in 64 bits") from None
+        except TypeError:
+            message = f"{label}.Params gives it a type that cannot be sent to a node"
+            raise bad_key(("protocol", key), message) from None
+    try:
+        check_needs(choice.needs, label)  # which makes `Params`, and so runs its own checks
+    except ValueError as error:
+        raise bad_key(("protocol",), str(error)) from None
+    return choice
+
+
+def _imported_from(folder: Path, but: str) -> dict[str, bytes]:
+    files = [
+        folder / f"{name}.py"
+        for name, module in list(sys.modules.items())
+        if getattr(module, "__dict__", {}).get("__file__") == str(folder / f"{name}.py")
+    ]
+    return {file.name: file.read_bytes() for file in files if file.name != but and file.is_file()}

@@ -1,0 +1,80 @@
+"""What watches a run: each measure, the recorder and the capture."""
+
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+from controller.experiment.loading import Experiment
+from controller.experiment.options import Options
+from controller.results.ledger import Fate, Ledger
+from controller.results.tally import Tally
+from emulator.medium.medium import Medium
+from emulator.radio.station import Frame
+from emulator.world.flows import Flow
+
+Keys = Mapping[str, Any]
+# What these nodes' protocols show, by node; None if one of them did not answer.
+Inspect = Callable[[list[int]], Awaitable[dict[int, Any] | None]]
+
+
+@dataclass(frozen=True)
+class Observed:
+    """All that an observer may look at."""
+
+    experiment: Experiment
+    options: Options
+    medium: Medium
+    ledger: Ledger
+    tally: Tally
+    folder: Path | None
+    fail: Callable[[OSError], None]  # ends the run, and keeps its results
+
+    def span_ns(self, flow: Flow, now_ns: int) -> tuple[int, int]:
+        """When a flow has run, so far."""
+        stop_ns = self.medium.traffic.stopped_ns.get(flow.index, now_ns)
+        return flow.start_ns, max(flow.start_ns, stop_ns)
+
+
+class Observer:
+    """Only the `on_` methods that a subclass overrides are called, so the rest cost nothing."""
+
+    files: ClassVar[tuple[str, ...]] = ()  # that it may write, and so will not find in a folder
+    look_interval_ns: int | None = None
+
+    def __init__(self, run: Observed) -> None:
+        self.run = run
+
+    @classmethod
+    def is_wanted(cls, run: Observed) -> bool:
+        return True
+
+    def on_transmission(self, frame: Frame, receivers: list[int]) -> None:
+        """A transmission ended, and these nodes will be given it."""
+
+    def on_fate(self, fate: Fate) -> None:
+        """A packet's outcome for one destination is known."""
+
+    def on_sleep(self, node: int, asleep: bool, time_ns: int) -> None:
+        """A node fell asleep or woke."""
+
+    async def look(self, time_ns: int, inspect: Inspect) -> None:
+        """Called each `look_interval_ns`. The virtual clock stands still meanwhile."""
+
+    def finish(self) -> None:
+        """The run is over, so work done now cannot be lag."""
+
+    def summarise(self, now_ns: int) -> Keys:
+        """Its keys of the summary, so far."""
+        return {}
+
+    def summarise_flow(self, flow: Flow, now_ns: int) -> Keys:
+        """Its keys of one flow's summary, so far."""
+        return {}
+
+    def conclude(self) -> Keys:
+        """Its keys under the summary's `measures`, once the run is over."""
+        return {}
+
+    def write(self, folder: Path) -> None:
+        """Write its files, once the run is over."""

@@ -1,0 +1,198 @@
+"""What every MAC needs: losing frames, carrying them to nodes, and the record of both."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
+from hashlib import sha256
+
+from emulator import wire
+from emulator.agenda import Agenda
+from emulator.radio.energy import Meter
+from emulator.radio.link_states import GilbertElliott
+from emulator.radio.network import Network
+from emulator.radio.propagation import PROPAGATIONS, Coverage
+from emulator.radio.station import Books, Frame, Outbox, Station, Wants
+from emulator.streams import NodeStreams
+from emulator.units import NS_PER_S
+from emulator.world.world import World
+
+
+class Air:
+    def __init__(
+        self, world: World, agenda: Agenda, outbox: Outbox, books: Books, wants: Wants
+    ) -> None:
+        self.agenda = agenda
+        self.radio = world.scenario.radio
+        self.seed = world.scenario.seed
+        self.network = Network(world)
+        self.stations = [Station() for _ in world.names]
+        # Onlookers, told of each transmission as it ends, and of the nodes that will be given it.
+        self.taps: list[Callable[[Frame, list[int]], None]] = []
+        self.meter: Meter | None = None
+        self.counts: Counter[str] = Counter()  # what the MAC has to report of itself
+        radio = self.radio
+        self._propagation = PROPAGATIONS[radio.propagation.kind](self.network, radio, self.seed)
+        self._bursts = GilbertElliott(radio.bursts, self.seed) if radio.bursts else None
+        self._outbox = outbox
+        self._books = books
+        self._wants = wants
+        self._loss = NodeStreams(self.seed, "loss")
+        self._jitter = NodeStreams(self.seed, "jitter")
+        self._digest = sha256()
+
+    @property
+    def digest(self) -> str:
+        return self._digest.hexdigest()
+
+    def _record(self, frame: Frame, *outcome: object) -> None:
+        entry = (self.agenda.now_ns, frame.sender, frame.to, frame.body, frame.size, *outcome)
+        self._digest.update(wire.pack(entry))
+
+    def accept(self, frame: Frame) -> Frame:
+        """A frame enters the medium. It must leave by `finish` or `discard`."""
+        station = self.stations[frame.sender]
+        if frame.copy:
+            station.data_frames += 1
+            self._books.hold(None, frame.copy)
+        else:
+            station.control_frames += 1
+            station.control_bytes += frame.size
+        return frame
+
+    def airtime_ns(self, frame: Frame, to: int) -> int:
+        """The time that a frame and its header take, at the rate of the link to a node."""
+        bandwidth_bps = self.network.link(frame.sender, to).bandwidth_bps
+        return max(1, round((frame.size + self.radio.header) * 8 * NS_PER_S / bandwidth_bps))
+
+    def cover(self, sender: int) -> Coverage:
+        """Whom a transmission that starts now gets to. Call it once for each: it may draw."""
+        return self._propagation.cover(sender, self.agenda.now_ns)
+
+    def meter_signal(self, sender: int, receivers: list[int], end_ns: int) -> None:
+        if self.meter:
+            self.meter.transmit(sender, end_ns)
+            self.meter.receive(receivers, end_ns)
+
+    def count_transmission(self, frame: Frame) -> None:
+        station = self.stations[frame.sender]
+        station.frames_sent += 1
+        station.bytes_sent += frame.size + self.radio.header
+
+    def audience(self, frame: Frame, reach: list[int]) -> list[int]:
+        """Those in reach who would pass the frame on to their protocol."""
+        if frame.to == wire.BROADCAST or self._wants.overhearing:
+            return reach
+        return [frame.to] if frame.to in reach else []
+
+    def survivors(self, sender: int, receivers: list[int]) -> list[int]:
+        """Those of the receivers for whom the link does not lose this transmission."""
+        network, bursts = self.network, self._bursts
+        if network.default.loss or sender in network.special:
+            draw = self._loss[sender].random
+            receivers = [node for node in receivers if draw() >= network.link(sender, node).loss]
+        if bursts:
+            draw, now_ns = self._loss[sender].random, self.agenda.now_ns
+            bad = [node for node in receivers if bursts.is_bad(sender, node, now_ns)]
+            lost = [node for node in bad if draw() < bursts.loss]
+            receivers = [node for node in receivers if node not in lost]
+        return receivers
+
+    def why_missed(
+        self,
+        frame: Frame,
+        covered: list[int],
+        since_ns: int,
+        got: list[int],
+        spoiled: Collection[int] = (),
+    ) -> str | None:
+        """Why a frame did not get to all whom it was for. Counts it, if that was a collision."""
+        if frame.to == wire.BROADCAST:
+            stations = self.stations
+            missed = [] if len(got) == len(covered) else list(set(covered).difference(got))
+            missed = [node for node in missed if stations[node].on_since_ns <= since_ns]
+            if not missed:
+                return None if got else "no_receiver"
+        elif frame.to in got:
+            return None
+        elif frame.to not in covered:
+            return self._why_uncovered(frame)
+        elif (station := self.stations[frame.to]).on_since_ns > since_ns:
+            return "receiver_down" if station.down else "receiver_asleep"
+        else:
+            missed = [frame.to]
+        if not any(node in spoiled for node in missed):
+            return "loss"
+        self.counts["collisions"] += 1
+        return "collision"
+
+    def _why_uncovered(self, frame: Frame) -> str:
+        network, now_ns = self.network, self.agenda.now_ns
+        if frame.to < network.size and (fault := network.blocked(frame.sender, frame.to, now_ns)):
+            return fault
+        faded = self.radio.propagation.kind != "disk"
+        in_range = faded and frame.to in network.reach(frame.sender, now_ns)
+        return "fading" if in_range else "out_of_range"
+
+    def carry(self, frame: Frame, receivers: list[int]) -> None:
+        """Take a frame that has just left the air to its receivers, after each link's delay."""
+        for tap in self.taps:
+            tap(frame, receivers)
+        network, sender = self.network, frame.sender
+        by_delay: dict[int, list[int]] = {}
+        if network.default.jitter_ns or sender in network.special:
+            for node in receivers:
+                link = network.link(sender, node)
+                extra_ns = self._jitter[sender].randint(0, link.jitter_ns) if link.jitter_ns else 0
+                by_delay.setdefault(link.delay_ns + extra_ns, []).append(node)
+        elif receivers:
+            by_delay[network.default.delay_ns] = receivers
+        for delay_ns, nodes in by_delay.items():
+            if not delay_ns:
+                self._hand_over(frame, nodes)
+                continue
+            if frame.copy:
+                self._books.hold(None, frame.copy)
+            self.agenda.at(self.agenda.now_ns + delay_ns, self._arrive, frame, nodes)
+
+    def _arrive(self, frame: Frame, nodes: list[int]) -> None:
+        listening = [node for node in nodes if self.stations[node].on]
+        if listening:
+            self._hand_over(frame, listening)
+        if frame.copy:
+            gone = [node for node in nodes if node not in listening]
+            reason = None
+            if gone and frame.to in (wire.BROADCAST, *gone):
+                reason = "receiver_down" if self.stations[gone[0]].down else "receiver_asleep"
+            self._books.release(None, frame.copy, reason, self.agenda.now_ns)
+
+    def _hand_over(self, frame: Frame, nodes: list[int]) -> None:
+        self._record(frame, nodes)
+        stations = self.stations
+        for node in nodes:
+            stations[node].frames_received += 1
+        if frame.copy:
+            for node in nodes:
+                self._books.hold(node, frame.copy)
+        self._outbox.post(wire.RECEIVE, nodes, frame.sender, frame.to, frame.body, frame.size)
+
+    def finish(self, frame: Frame, failure: str | None, *, sender_knows: bool = True) -> None:
+        """The MAC is done with a frame. A failed unicast goes back to its sender."""
+        self._record(frame, failure)
+        now_ns = self.agenda.now_ns
+        report = (frame.to, frame.body, frame.size, now_ns - frame.handed_ns)
+        if failure and sender_knows and frame.to != wire.BROADCAST:
+            if frame.copy:
+                self._books.hold(frame.sender, frame.copy)
+            self._outbox.post(wire.FAILED, (frame.sender,), *report)
+        elif self._wants.sent_frames:
+            self._outbox.post(wire.SENT, (frame.sender,), *report)
+        if frame.copy:
+            self._books.release(None, frame.copy, failure, now_ns)
+
+    def discard(self, frame: Frame, reason: str) -> None:
+        """A frame is lost at its sender, and nobody is told."""
+        self._record(frame, reason)
+        if frame.copy:
+            self._books.release(None, frame.copy, reason, self.agenda.now_ns)
+
+    def travelling(self) -> Iterator[Frame]:
+        return (frame for frame, _ in self.agenda.pending(self._arrive))

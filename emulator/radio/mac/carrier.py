@@ -1,0 +1,51 @@
+"""Signals on one shared channel. Where two overlap at a node, it receives neither."""
+
+from dataclasses import dataclass, field
+
+from emulator.radio.air import Air
+from emulator.radio.propagation import Coverage
+from emulator.radio.station import Frame
+
+
+@dataclass(slots=True, eq=False)
+class Signal:
+    sender: int
+    start_ns: int
+    end_ns: int
+    heard: list[int]
+    sensed: list[int]
+    spoiled: set[int] = field(default_factory=set)  # where it overlaps another
+
+
+class Carrier:
+    """A radio senses its own signal too, which is what makes it half duplex."""
+
+    def __init__(self, air: Air) -> None:
+        self._air = air
+        self.latest = [Signal(-1, 0, 0, [], [])] * len(air.stations)  # the last to end, by node
+
+    def emit(self, sender: int, duration_ns: int, coverage: Coverage) -> Signal:
+        now_ns, latest = self._air.agenda.now_ns, self.latest
+        end_ns = now_ns + duration_ns
+        signal = Signal(sender, now_ns, end_ns, *coverage)
+        for node in (sender, *signal.sensed):
+            other = latest[node]
+            if other.end_ns > now_ns:
+                other.spoiled.add(node)
+                signal.spoiled.add(node)
+                if other.end_ns >= end_ns:
+                    continue
+            latest[node] = signal
+        return signal
+
+    def receivers(self, signal: Signal, since_ns: int) -> list[int]:
+        """Those who decode a signal that has ended, if they have been listening since a time."""
+        stations, spoiled = self._air.stations, signal.spoiled
+        clear = [n for n in signal.heard if stations[n].on_since_ns <= since_ns]
+        if spoiled:
+            clear = [n for n in clear if n not in spoiled]
+        return self._air.survivors(signal.sender, clear)
+
+    def why_missed(self, frame: Frame, signal: Signal, since_ns: int, got: list[int]) -> str | None:
+        """Why a frame did not get to all whom it was for."""
+        return self._air.why_missed(frame, signal.heard, since_ns, got, signal.spoiled)

@@ -1,0 +1,152 @@
+"""The network as it is now: where nodes are, who reaches whom, and what each link is like."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from emulator.geometry import Point
+from emulator.radio.link_states import RandomFailures
+from emulator.units import NS_PER_S, to_ns
+from emulator.world.mobility.track import Track
+from emulator.world.proximity import Proximity
+from emulator.world.topology import LinkValues, Pair
+from emulator.world.world import World
+
+_SCENARIO = -1  # stands in for a fault's number
+
+
+class Link(NamedTuple):
+    loss: float
+    delay_ns: int
+    jitter_ns: int
+    bandwidth_bps: float
+    cost: float
+
+
+class Network:
+    """Faults are layers, each under its own number, so that undoing one leaves the others."""
+
+    def __init__(self, world: World) -> None:
+        self.size = len(world.names)
+        self.tracks = list(world.tracks or [])
+        self.special: dict[int, dict[int, Link]] = {}  # links that differ from the default
+        self._world = world
+        radio = world.scenario.radio
+        self._defaults = {
+            "loss": radio.loss,
+            "delay": radio.delay,
+            "jitter": radio.jitter,
+            "bandwidth": radio.bandwidth,
+            "cost": 1.0,
+        }
+        self.default = self._merge([])
+        self._range_m = radio.range
+        self._proximities: dict[float, Proximity] = {}  # by range
+        seed = world.scenario.seed
+        self._failures = RandomFailures(radio.link_failures, seed) if radio.link_failures else None
+        self._fixed: list[list[int]] | None = None
+        if world.layout.links is not None:
+            self._fixed = [[] for _ in range(self.size)]
+            for sender, receiver in sorted(world.layout.links):
+                self._fixed[sender].append(receiver)
+        self._cuts: dict[Pair, set[int]] = {}
+        self._partitions: dict[int, dict[int, int]] = {}
+        self._pins: dict[int, dict[int, Point]] = defaultdict(dict)
+        self._layers: dict[Pair, dict[int, LinkValues]] = defaultdict(dict)
+        for pair, values in world.link_values.items():
+            self.set_link(pair, _SCENARIO, values)
+
+    def position(self, node: int, time_ns: int) -> Point | None:
+        return self.tracks[node].position(time_ns / NS_PER_S) if self.tracks else None
+
+    def reach(self, sender: int, time_ns: int, range_m: float | None = None) -> list[int]:
+        """The nodes in range with nothing in the way, by address. Do not change the list."""
+        near = self._near(sender, time_ns, range_m or self._range_m)
+        if self._cuts or self._partitions or self._failures:
+            return [node for node in near if not self.blocked(sender, node, time_ns)]
+        return near
+
+    def _near(self, sender: int, time_ns: int, range_m: float) -> list[int]:
+        if self._fixed is not None:
+            return self._fixed[sender]
+        if range_m not in self._proximities:
+            self._proximities[range_m] = Proximity(self.tracks, range_m)
+        return self._proximities[range_m].near(sender, time_ns / NS_PER_S)
+
+    def wires(self, node: int) -> list[int]:
+        """The far ends of a node's fixed links, cut or not."""
+        return self._fixed[node] if self._fixed else []
+
+    def blocked(self, sender: int, receiver: int, time_ns: int) -> str | None:
+        """The fault that stands between two nodes, as a drop reason."""
+        if (sender, receiver) in self._cuts:
+            return "link_down"
+        for group_of in self._partitions.values():
+            if group_of.get(sender) != group_of.get(receiver):
+                return "partition"
+        if self._failures and self._failures.is_down(sender, receiver, time_ns):
+            return "link_failed"
+        return None
+
+    def link(self, sender: int, receiver: int) -> Link:
+        special = self.special.get(sender)
+        return special.get(receiver, self.default) if special else self.default
+
+    def costs(self, node: int) -> dict[int, float]:
+        """The costs of a node's own links, where they are not 1."""
+        links = self.special.get(node, {})
+        return {other: link.cost for other, link in links.items() if link.cost != 1}
+
+    def graph(self, time_ns: int, *, with_faults: bool = True) -> dict[int, dict[int, float]]:
+        """Every node's neighbours, with the cost of the link to each."""
+        near = self.reach if with_faults else self._near
+        return {
+            node: {b: self.link(node, b).cost for b in near(node, time_ns, self._range_m)}
+            for node in range(self.size)
+        }
+
+    def set_link(self, pair: Pair, fault: int, values: LinkValues | None) -> None:
+        """Lay values over one direction of a link, or with None take them off."""
+        layers = self._layers[pair]
+        if values is None:
+            del layers[fault]
+        else:
+            layers[fault] = values
+        self.special.setdefault(pair[0], {})[pair[1]] = self._merge(list(layers.values()))
+
+    def _merge(self, layers: list[LinkValues]) -> Link:
+        values = self._defaults.copy()
+        for layer in layers:
+            values.update(layer)
+        delay_ns, jitter_ns = to_ns(values["delay"]), to_ns(values["jitter"])
+        return Link(values["loss"], delay_ns, jitter_ns, values["bandwidth"], values["cost"])
+
+    def cut(self, pair: Pair, fault: int) -> None:
+        self._cuts.setdefault(pair, set()).add(fault)
+
+    def mend(self, pair: Pair, fault: int | None = None) -> None:
+        """Undo one cut of a link, or all of them."""
+        faults = self._cuts.pop(pair, set())
+        if fault is not None and (others := faults - {fault}):
+            self._cuts[pair] = others
+
+    def partition(self, group_of: dict[int, int], fault: int) -> None:
+        self._partitions[fault] = group_of
+
+    def heal(self, fault: int | None = None) -> None:
+        """End one partition, or all of them."""
+        if fault is None:
+            self._partitions.clear()
+        else:
+            self._partitions.pop(fault, None)
+
+    def pin(self, node: int, fault: int, point: Point | None) -> None:
+        """Hold a node at a point, or with None let it go."""
+        pins = self._pins[node]
+        if point is None:
+            del pins[fault]
+        else:
+            pins[fault] = point
+        assert self._world.tracks
+        latest = next(reversed(pins.values()), None)
+        self.tracks[node] = Track.still(latest) if latest else self._world.tracks[node]
+        self._proximities.clear()

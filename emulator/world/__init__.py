@@ -1,0 +1,1 @@
+"""All that is known before a run: places, movement, flows, roles and sleep."""

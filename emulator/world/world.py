@@ -1,0 +1,85 @@
+"""A scenario, checked against itself and worked out: all that is known before a run."""
+
+from dataclasses import dataclass
+
+from emulator.errors import bad_key
+from emulator.names import Names
+from emulator.scenario.radio import AnyRadio, SensingRadio
+from emulator.scenario.schema import Scenario
+from emulator.units import to_ns
+from emulator.world.batteries import plan_batteries
+from emulator.world.context import Context
+from emulator.world.flows import FlowPlanner, plan_traffic
+from emulator.world.mobility.plan import place_nodes
+from emulator.world.mobility.track import Track
+from emulator.world.organisation import plan_organisation
+from emulator.world.script import Script, link_directions
+from emulator.world.sleep import Schedule, plan_sleep
+from emulator.world.topology import Layout, LinkValues, Pair
+
+
+@dataclass(frozen=True)
+class World:
+    """Runs never change it, so one world serves many."""
+
+    scenario: Scenario
+    layout: Layout
+    tracks: list[Track] | None
+    link_values: dict[Pair, LinkValues]
+    schedules: dict[int, Schedule]
+    batteries_j: list[float]  # empty without the `energy` key
+    script: Script
+
+    @property
+    def names(self) -> Names:
+        return self.layout.names
+
+    @property
+    def duration_ns(self) -> int:
+        return to_ns(self.scenario.duration)
+
+
+def build_world(scenario: Scenario, context: Context, max_sinks: int | None = None) -> World:
+    layout, tracks = place_nodes(scenario, context)
+    _check_radio(scenario.radio, layout)
+
+    link_values = {pair: values for pair, values in (layout.links or {}).items() if values}
+    for index, entry in enumerate(scenario.radio.links):
+        for pair in link_directions(layout, entry.link, entry.one_way, ("radio", "links", index)):
+            link_values[pair] = link_values.get(pair, {}) | entry.values()
+
+    planner = FlowPlanner(layout.names, scenario.seed, max_sinks)
+    script = Script(layout, planner, plan_traffic(scenario, planner, context))
+    if spec := scenario.organisation:
+        script.roster, flows = plan_organisation(
+            spec, layout, tracks, scenario.seed, len(script.flows)
+        )
+        script.flows += flows
+        if not script.roster.pairs_at(0):
+            context.warn(("organisation", "roles"), "no node has another to send to")
+    for index, event in enumerate(scenario.events):
+        if script.add(event, ("events", index)).at_ns >= to_ns(scenario.duration):
+            context.warn(("events", index, "at"), too_late(scenario))
+
+    schedules = plan_sleep(scenario, layout.names)
+    energy = scenario.energy
+    batteries_j = plan_batteries(energy, layout.names, scenario.seed) if energy else []
+    return World(scenario, layout, tracks, link_values, schedules, batteries_j, script)
+
+
+def _check_radio(radio: AnyRadio, layout: Layout) -> None:
+    if layout.wired and radio.mac != "ideal":
+        raise bad_key(("radio", "mac"), "wired links share no channel; use ideal, or drop `wired`")
+    if layout.links is None:
+        return
+    fixed = "depends on distance, and this topology's links are fixed; remove it"
+    if radio.propagation.kind != "disk":
+        raise bad_key(("radio", "propagation"), fixed)
+    if isinstance(radio, SensingRadio) and radio.sense_range:
+        raise bad_key(("radio", "sense_range"), fixed)
+
+
+def too_late(scenario: Scenario) -> str:
+    return (
+        f"this event is at or after the end of the run ({scenario.duration:g}s), so never happens"
+    )

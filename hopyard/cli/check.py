@@ -1,0 +1,106 @@
+"""`hopyard check`: the network at one time, with the scenario's events applied and no node run."""
+
+import json
+from collections import Counter
+from typing import Annotated, Any
+
+import typer
+
+from controller.experiment.loading import Experiment
+from controller.live.snapshot import current_links, position_of
+from controller.results.ledger import Ledger
+from emulator.errors import InputError
+from emulator.medium.medium import Medium
+from emulator.radio.station import Wants
+from emulator.scenario.base import LONGEST_S
+from emulator.units import TIME, to_ns, to_s
+from emulator.world.topology import reachable
+from hopyard.cli.terminal.arguments import (
+    JsonOption,
+    ProtocolOption,
+    ScenarioArgument,
+    SeedOption,
+    SetOption,
+)
+from hopyard.cli.terminal.loading import load_experiment
+from hopyard.cli.terminal.output import columns, complain
+from hopyard.text import counted, printable
+
+_MOST_FLOWS = 20
+
+
+def command(
+    scenario: ScenarioArgument,
+    at: Annotated[str, typer.Option(metavar="TIME", help="The time to describe.")] = "0s",
+    protocol: ProtocolOption = None,
+    assignments: SetOption = None,
+    seed: SeedOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    _describe_network(load_experiment(scenario, assignments, protocol, seed), at, as_json)
+
+
+def _describe_network(experiment: Experiment, at: str, as_json: bool) -> None:
+    world = experiment.world
+    try:
+        time_ns = to_ns(TIME.parse(at))
+    except ValueError as error:
+        raise InputError(f"--at: {error}") from None
+    if not 0 <= to_s(time_ns) <= LONGEST_S:
+        raise InputError(f"--at: must be from 0 to {LONGEST_S:g}s")
+    if time_ns > world.duration_ns:
+        complain("warning", f"--at: the run ends at {world.scenario.duration:g}s")
+    medium = Medium(world, Ledger(lambda flow, count: None, lambda fate: None), Wants())
+    while medium.time_ns <= time_ns:
+        medium.advance(time_ns + 1)
+
+    nodes = [
+        {"id": name, "position": position_of(medium, node, time_ns), "state": station.state}
+        for node, (name, station) in enumerate(zip(world.names, medium.stations, strict=True))
+    ]
+    links: dict[frozenset[Any], Any] = {}
+    for view in current_links(medium, world.names, time_ns):
+        links.setdefault(frozenset(view["link"]), view["link"])
+    if as_json:
+        report = {"time_s": to_s(time_ns), "nodes": nodes, "links": list(links.values())}
+        print(json.dumps(report | {"warnings": experiment.warnings}))
+    else:
+        _print_text(experiment, medium, time_ns, len(links))
+
+
+def _print_text(experiment: Experiment, medium: Medium, time_ns: int, links: int) -> None:
+    world, stations = experiment.world, medium.stations
+    names, scenario = world.names, world.scenario
+    running = {node for node, station in enumerate(stations) if not station.down}
+    onward = {a: [b for b in medium.network.reach(a, time_ns) if b in running] for a in running}
+    print(printable(f"{experiment.name} is valid."))
+    states = Counter(station.state for station in stations)
+    parts = _count_parts(onward)
+    rows = [
+        ("run", f"{scenario.duration:g}s of {experiment.protocol.label}, seed {scenario.seed}"),
+        ("script", f"{counted(len(world.script.flows), 'flow')}, "
+                   f"{counted(len(world.script.steps), 'event')}"),
+        ("at", f"{to_s(time_ns):g}s"),
+        ("nodes", f"{len(names)} ({', '.join(f'{n} {state}' for state, n in states.items())})"),
+        ("links", f"{links}, mean degree {2 * links / max(1, len(running)):.1f}, "
+                  + ("connected" if parts == 1 else f"in {parts} parts")),
+    ]  # fmt: skip
+    for flow in world.script.flows[:_MOST_FLOWS]:
+        if flow.src is not None:
+            reached = reachable(flow.src, onward.__getitem__) if flow.src in running else set()
+            if cut_off := [names[d] for d in flow.dsts if d is not None and d not in reached]:
+                ends = f"from {names[flow.src]} to {', '.join(map(str, cut_off))}"
+                rows.append((f"flow {flow.index}", f"no path {ends} at this time"))
+    print(columns(rows))
+
+
+def _count_parts(onward: dict[int, list[int]]) -> int:
+    either_way = {node: set(others) for node, others in onward.items()}
+    for node, others in onward.items():
+        for other in others:
+            either_way[other].add(node)
+    parts, left = 0, set(onward)
+    while left:
+        parts += 1
+        left -= reachable(left.pop(), lambda node: list(either_way[node]))
+    return parts

@@ -1,0 +1,90 @@
+"""`hopyard study`: runs its sweeps, and prints each claim beside our figure."""
+
+import textwrap
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emulator.errors import InputError
+from hopyard.cli.terminal.arguments import EXIT_FAILED, ClusterOption, JobsOption, ResumedOutOption
+from hopyard.cli.terminal.output import columns, say
+from hopyard.cli.terminal.sweep_flags import parse_seeds
+from hopyard.cli.terminal.sweep_progress import explain_stop, report_failures, run_with_progress
+from hopyard.lab.studies.claims import Claim
+from hopyard.lab.studies.output import (
+    claim_rows,
+    count_verdicts,
+    describe_size,
+    number_reasons,
+    write_study,
+)
+from hopyard.lab.studies.study import Data, Study, load_study
+from hopyard.lab.sweeps.plan import plan
+from hopyard.lab.sweeps.runner import choose_executor
+from hopyard.text import counted
+
+_WIDTH = 100
+
+
+def command(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="One of those in `hopyard list`.")],
+    full: Annotated[
+        bool, typer.Option("--full", help="The paper's size, and not one of a few minutes.")
+    ] = False,
+    seeds: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="N|A-B|A,B,...", help="How many seeds, or which. Default: the study's own."
+        ),
+    ] = None,
+    out: ResumedOutOption = None,
+    jobs: JobsOption = None,
+    cluster: ClusterOption = None,
+) -> None:
+    study = load_study(name.lower())
+    if seeds:
+        study = study.with_seeds(parse_seeds(seeds))
+    out = out or Path("runs", f"study-{name.lower()}" + "-full" * full)
+    raise typer.Exit(study_in_terminal(study, full, out, jobs, cluster))
+
+
+def study_in_terminal(
+    study: Study, full: bool, out: Path, jobs: int | None, cluster: str | None = None
+) -> int:
+    """Returns the exit status, on which the verdicts have no bearing."""
+    plans = {name: plan(sweep) for name, sweep in study.sweeps(full).items()}
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {out}: {error.strerror}; change --out") from None
+    runs = sum(len(each.jobs) for each in plans.values())
+    say(f"{study.title}: {counted(runs, 'run')}, in {out}")
+    try:
+        with choose_executor(cluster, jobs) as executor:
+            results = run_with_progress({out / name: p for name, p in plans.items()}, executor)
+        data = Data(dict(zip(plans, results, strict=True)), full)
+        claims = list(study.claims(data))
+        say(f"\nClaims: {study.source}\nOurs: {describe_size(data)}; 95% intervals in brackets.")
+        if claims:
+            say(f"\n{_format_claims(claims)}")
+        for table in study.tables(data).values():
+            say(f"\n{columns(table)}")
+        write_study(out, study, data, claims)
+    except (KeyboardInterrupt, OSError) as cause:
+        return explain_stop(cause)
+    say(f"\nResults: {out / 'claims.md'}")
+    return EXIT_FAILED if report_failures(results) else 0
+
+
+def _format_claims(claims: list[Claim]) -> str:
+    rows = []
+    for text, source, published, ours, verdict in claim_rows(claims):
+        first, *others = ours.split("; ")  # an ordering's figures, one to a line
+        rows.append([text, source, published, first, verdict])
+        rows += [["", "", "", other, ""] for other in others]
+    reasons = [
+        textwrap.fill(f"({number}) {reason}", _WIDTH, subsequent_indent="    ")
+        for reason, number in number_reasons(claims).items()
+    ]
+    return "\n".join([columns(rows), "", count_verdicts(claims), *reasons])

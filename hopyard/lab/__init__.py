@@ -1,0 +1,1 @@
+"""Many runs: sweeps, studies, reports, figures and the predictor. Internal."""

@@ -1,0 +1,80 @@
+"""The set-up of the paper's section 4, and what is kept from each run."""
+
+from itertools import combinations
+from random import Random
+from statistics import fmean, pstdev
+from typing import Any
+
+from controller.measures.convergence import Convergence
+from controller.measures.population import Population
+from controller.measures.routing_load import RoutingLoad
+from hopyard.lab.sweeps.job import Finished
+
+NODES, DEGREE = 40, 7
+COSTS = (1, 10)  # the paper states none
+TIMED_UPDATE_S = 0.1
+WINDOW_S = 0.003
+SETTLED_S, POPULATION_S = 10, 30
+
+
+def random_links(seed: int, nodes: int = NODES) -> list[dict[str, Any]]:
+    """Drawn evenly from the connected graphs with this many nodes and the paper's mean degree."""
+    import networkx as nx  # slow to import, and listing studies does without
+
+    rng, pairs = Random(f"advr {nodes} {seed}"), list(combinations(range(nodes), 2))
+    while True:
+        chosen = sorted(rng.sample(pairs, nodes * DEGREE // 2))
+        graph = nx.Graph(chosen)
+        if len(graph) == nodes and nx.is_connected(graph):
+            return [{"link": list(pair), "cost": rng.randint(*COSTS)} for pair in chosen]
+
+
+def network(seed: int) -> dict[str, Any]:
+    return {
+        "duration": 0.2,
+        "topology": {"kind": "links", "wired": True, "links": random_links(seed)},
+        # The paper's buffers are of no stated size. These lose nothing, which spares DVR.
+        "radio": {"bandwidth": "10Mbps", "header": 0, "queue": 10_000},
+        "turnaround": "2.5us",  # 400,000 packets a second
+        "protocol": "advr",
+        "measures": {"routing_load": WINDOW_S},
+    }
+
+
+def measure_load(finished: Finished) -> dict[str, Any]:
+    """In the paper's KB/ms, with 1,000 bytes to a KB."""
+    load = [bps / 8e6 for bps in finished.run.measures[RoutingLoad].series()]
+    mean = fmean(load)
+    return {"load": load, "mean": mean, "peak": max(load), "variation": pstdev(load) / mean}
+
+
+def measure_convergence(finished: Finished) -> dict[str, Any]:
+    looks, found = finished.run.measures[Convergence].looks, finished.summary["measures"]
+    time_s, sent = found["converged_s"], found["bytes_to_converge"]
+    if time_s is None or sent is None:  # to leave it out in silence would flatter the mean
+        raise RuntimeError("the routes had not converged when the run ended")
+    return {
+        "converged": time_s,
+        "discovered": found["discovered_s"],
+        "total": sent / 1e3,
+        "overhead": sent / time_s / 1e6,  # Table 1's average
+        "peak": measure_load(finished)["peak"],
+        "times_ms": [look.time_s * 1e3 for look in looks],
+        "optimal": [100 * look.standing.optimal / look.standing.pairs for look in looks],
+        "complete_nodes": [look.standing.complete_nodes for look in looks],
+    }
+
+
+def measure_population(finished: Finished) -> dict[str, Any]:
+    population = finished.run.measures[Population]
+    agents = list(population.series())[:-1]  # the last window is low
+    settled = agents[round(SETTLED_S / population.window_s) :]
+    mean, spread = fmean(settled), pstdev(settled)
+    return {
+        "times_s": [(k + 1) * population.window_s for k in range(len(agents))],
+        "agents": agents,
+        "settled": mean,
+        "spread": spread,
+        "relative_spread": spread / mean,
+        "fewest": min(settled),
+    }

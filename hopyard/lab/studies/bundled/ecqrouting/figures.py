@@ -1,0 +1,92 @@
+"""The paper's figures 11 to 26, from our runs."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from hopyard.lab.studies.bundled.ecqrouting.experiments import FOUR, PROTOCOLS
+from hopyard.lab.studies.study import Data
+from hopyard.lab.sweeps.results import SweepResults
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+BANDWIDTH, RESPONSE = "application_bandwidth_bps", "response_time_s"
+_ORDER = dict.fromkeys([*FOUR, *PROTOCOLS])  # so that these four look the same in every figure
+_Y_LABELS = {
+    BANDWIDTH: "Bandwidth (kbit/s)",
+    RESPONSE: "Response time (s)",
+    "utility": "Utility",
+    "performance": "Performance",
+}
+
+
+class Panel(NamedTuple):
+    sweep: str
+    section: str
+    x_label: str
+    metric: str
+
+
+FIGURES = {
+    "bandwidth": [
+        Panel("line", "6.1.1", "Neighbours at each end", BANDWIDTH),
+        Panel("grid", "6.1.2", "Nodes in the grid", BANDWIDTH),
+        Panel("density", "6.1.3", "Nodes in one area", BANDWIDTH),
+        Panel("destinations", "6.1.4", "Destinations", BANDWIDTH),
+    ],
+    "response": [
+        Panel("line-asleep", "6.2.1", "Neighbours at each end", RESPONSE),
+        Panel("grid-asleep", "6.2.2", "Nodes in the grid", RESPONSE),
+        Panel("density-asleep", "6.2.3", "Nodes in one area", RESPONSE),
+        Panel("unstable-asleep", "6.3", "Probability of link failure", RESPONSE),
+    ],
+    "casa": [
+        Panel("unstable", "6.3", "Probability of link failure", BANDWIDTH),
+        Panel("priority", "6.4.1", "Share of the bandwidth", "utility"),
+        Panel("curves", "6.4.2, 16 nodes", "Messages lost", "performance"),
+        Panel("curves-160", "6.4.2, 160 nodes", "Messages lost", "performance"),
+    ],
+}
+
+
+def _draw(axes: "Axes", results: SweepResults, panel: Panel, order: list[str]) -> None:
+    """Each run is a dot, and a line joins the means: two seeds make no useful interval."""
+    from hopyard.lab.figures.style import log_ticks, series_style
+
+    factor, scale = results.factors[1], 1e-3 if panel.metric == BANDWIDTH else 1
+    for protocol in map(str, results.labels("protocol")):
+        style, means = series_style(order.index(protocol)), []
+        for label in results.labels(factor):
+            point = results.point({"protocol": protocol, factor: label})
+            ys = [y * scale for y in results.by_seed(point, panel.metric).values()]
+            xs = [float(label)] * len(ys)
+            if panel.metric == "performance":
+                xs = list(results.by_seed(point, "loss").values())
+            if ys:
+                axes.scatter(xs, ys, s=3, color=style["color"], alpha=0.5, linewidths=0)
+                means.append((sum(xs) / len(xs), sum(ys) / len(ys)))
+        axes.plot([x for x, _ in means], [y for _, y in means], label=protocol, **style)
+    axes.set(title=panel.section, xlabel=panel.x_label, ylabel=_Y_LABELS[panel.metric])
+    if panel.metric == RESPONSE:
+        axes.set_yscale("log")
+        log_ticks(axes.yaxis)
+    else:
+        axes.set_ylim(bottom=0)
+
+
+def plots(data: Data) -> "dict[str, Figure]":
+    from hopyard.lab.figures.style import PAGE_IN, add_legend, new_figure
+
+    figures = {}
+    for name, planned in FIGURES.items():
+        panels = [panel for panel in planned if panel.sweep in data.sweeps]
+        used = {label for panel in panels for label in data[panel.sweep].labels("protocol")}
+        rows = 2 if len(panels) > 3 else 1
+        figure, unused = new_figure(PAGE_IN, 2.1 * rows)
+        unused.remove()
+        for place, panel in enumerate(panels, 1):
+            axes = figure.add_subplot(rows, len(panels) // rows, place)
+            _draw(axes, data[panel.sweep], panel, [p for p in _ORDER if p in used])
+        add_legend(figure)
+        figures[name] = figure
+    return figures

@@ -1,0 +1,83 @@
+"""What a study leaves beside its sweeps: the claims as CSV and Markdown, and the plots."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from controller.results.version import own_version
+from hopyard.lab.figures.export import export
+from hopyard.lab.figures.style import paper_style
+from hopyard.lab.reports.studies import TABLES
+from hopyard.lab.studies.claims import Claim, Verdict
+from hopyard.lab.studies.study import Data, Study, Table
+from hopyard.lab.sweeps.tables import write_csv
+
+_COLUMNS = "claim kind source published ours mean ci_low ci_high n verdict reason"
+
+
+def write_study(folder: Path, study: Study, data: Data, claims: list[Claim]) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    rows: list[Sequence[object]] = [
+        (c.text, c.kind, c.source, c.published, c.ours, *c.estimate, c.verdict, c.reason)
+        for c in claims
+    ]
+    write_csv(folder / "claims.csv", [_COLUMNS.split(), *rows])
+    tables = study.tables(data)
+    for name, table in tables.items():
+        (folder / TABLES).mkdir(exist_ok=True)
+        write_csv(folder / TABLES / f"{name}.csv", table)
+    with paper_style():
+        plots = study.plots(data)
+        for name, figure in plots.items():
+            export(figure, folder / "plots", name)
+    blocks = [
+        f"# {study.title}",
+        f"Claims: {study.source}",
+        f"Hopyard {own_version()}, {describe_size(data)}. Brackets hold 95% confidence intervals.",
+        *([_markdown_table(claim_rows(claims)), count_verdicts(claims)] if claims else []),
+        *(f"{number}. {reason}" for reason, number in number_reasons(claims).items()),
+        *map(_markdown_table, tables.values()),
+        *(f"![{name}](plots/{name}.svg)" for name in plots),
+    ]
+    (folder / "claims.md").write_text("\n\n".join(blocks) + "\n", encoding="utf-8")
+
+
+def describe_size(data: Data) -> str:
+    runs = [run for sweep in data.sweeps.values() for run in sweep.runs]
+    text = "full size" if data.full else "default size"
+    if runs:
+        counts = sorted({len(sweep.seeds) for sweep in data.sweeps.values()})
+        seeds = f"{counts[0]} to {counts[-1]}" if counts[1:] else counts[0]
+        text += f" with {seeds} seed{'s' * (counts != [1])}"
+        text += f", {len(runs):,} runs in {sum(run.cpu_s or 0 for run in runs):,.0f} s of CPU time"
+    if failed := sum(run.status != "complete" for run in runs):
+        text += f"; {failed:,} FAILED, and the figures leave them out"
+    return text
+
+
+def count_verdicts(claims: list[Claim]) -> str:
+    counts = Counter(claim.verdict for claim in claims)
+    return ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict) + "."
+
+
+def number_reasons(claims: list[Claim]) -> dict[str, int]:
+    reasons = dict.fromkeys(claim.reason for claim in claims if claim.reason)
+    return {reason: number for number, reason in enumerate(reasons, 1)}
+
+
+def claim_rows(claims: list[Claim]) -> list[list[str]]:
+    """With a header. A verdict carries the number of its reason."""
+    numbers = number_reasons(claims)
+    rows = [["Claim", "Source", "Published", "Ours", "Verdict"]]
+    for c in claims:
+        verdict = f"{c.verdict} ({numbers[c.reason]})" if c.reason else str(c.verdict)
+        rows.append([c.text, c.source, c.published, c.ours, verdict])
+    return rows
+
+
+def _markdown_table(table: Table) -> str:
+    header, *rows = table
+    lines = [" | ".join(re.sub(r"[|*<]", r"\\\g<0>", c) for c in row) for row in (header, *rows)]
+    head, *body = (f"| {line} |" for line in lines)
+    return "\n".join([head, "|---" * len(header) + "|", *body])

@@ -1,0 +1,122 @@
+"""One run of a sweep: all that a worker needs for it, and what comes back."""
+
+import time
+import traceback
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypedDict
+
+from controller.experiment.loading import load
+from controller.experiment.options import Options
+from controller.launch import launch
+from controller.results.ledger import Fate
+from controller.results.shapes import Summary
+from controller.run import Run
+from emulator.agenda import SAMPLE
+from emulator.units import to_ns, to_s
+from hopyard.lab.sweeps.results import Point
+
+SCENARIO_FILE = "scenario.yaml"
+
+
+@dataclass(frozen=True)
+class Finished:
+    """A complete run, as a measure sees it."""
+
+    run: Run
+    summary: Summary
+    fates: list[Fate]
+    samples: dict[float, Any]  # what the sweep's `sample` returned, by time in seconds
+
+
+Measure = Callable[[Finished], Mapping[str, Any]]
+Sample = Callable[[Run], Any]
+
+
+@dataclass(frozen=True)
+class Job:
+    """It can be pickled, and needs no file but those that it carries."""
+
+    name: str  # its place in the sweep's folder
+    point: Point
+    seed: int
+    files: dict[str, bytes]  # the resolved scenario and its inputs, by relative path
+    measure: Measure | None = None
+    sample: Sample | None = None
+
+
+class Result(TypedDict):
+    error: str | None  # None if the run is complete
+    traceback: str | None
+    cpu_s: float | None
+    summary: Summary | None
+    measures: dict[str, Any]
+
+
+def failure(error: str, trace: str | None = None) -> Result:
+    return {"error": error, "traceback": trace, "cpu_s": None, "summary": None, "measures": {}}
+
+
+def perform(job: Job, folder: Path) -> Result:
+    """Run in this process, from a folder that holds the job's files."""
+    began_s = time.process_time()
+    try:
+        result = _run(job, folder)
+    except Exception as error:
+        result = failure(f"{type(error).__name__}: {error}", traceback.format_exc())
+    result["cpu_s"] = round(time.process_time() - began_s, 3)
+    return result
+
+
+def _run(job: Job, folder: Path) -> Result:
+    run = Run(load(folder / SCENARIO_FILE), Options("virtual", workers=0, keep_folder=False))
+    fates: list[Fate] = []
+    if job.measure:
+        run.fate_listeners.append(fates.append)
+    samples = _collect_samples(run, job.sample) if job.sample else {}
+    summary = launch(run)
+    if summary["status"] != "complete":
+        return _explain(summary)
+    measures = dict(job.measure(Finished(run, summary, fates, samples))) if job.measure else {}
+    return {
+        "error": None,
+        "traceback": None,
+        "cpu_s": None,
+        "summary": summary,
+        "measures": _plain(measures),
+    }
+
+
+def _explain(summary: Summary) -> Result:
+    result = failure(f"the run was {summary['status']} at {summary['time_s']:g}s")
+    for first in summary["failures"][:1]:
+        who = "the run failed" if first["node"] is None else f"node {first['node']} crashed"
+        result = failure(f"{who} at {first['time_s']:g}s: {first['reason']}", first["traceback"])
+    result["summary"] = summary
+    return result
+
+
+def _plain(data: Any) -> Any:
+    """As JSON holds it. What JSON cannot hold fails this run, and not the sweep's writer."""
+    if isinstance(data, Mapping):
+        return {str(key): _plain(value) for key, value in data.items()}
+    if hasattr(data, "tolist"):  # NumPy's arrays and numbers
+        data = data.tolist()
+    if isinstance(data, list | tuple):
+        return [_plain(item) for item in data]
+    if data is None or isinstance(data, int | float | str):
+        return data
+    raise TypeError(f"a measure cannot be a {type(data).__name__}")
+
+
+def _collect_samples(run: Run, sample: Sample) -> dict[float, Any]:
+    samples: dict[float, Any] = {}
+    agenda, interval_ns = run.medium.agenda, to_ns(run.experiment.world.scenario.sample_interval)
+
+    def tick() -> None:
+        samples[to_s(agenda.now_ns)] = sample(run)
+        agenda.at(agenda.now_ns + interval_ns, tick, rank=SAMPLE)
+
+    agenda.at(interval_ns, tick, rank=SAMPLE)
+    return samples

@@ -1,0 +1,92 @@
+"""A sweep's runs in a pool of processes on this machine."""
+
+import contextlib
+import os
+import pickle
+import selectors
+import signal
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from hopyard.lab.sweeps.executor import Finishing
+from hopyard.lab.sweeps.job import Job, Result, failure
+from hopyard.lab.sweeps.worker import describe_exit
+
+
+def count_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class LocalPool:
+    def __init__(self, size: int | None = None) -> None:
+        self._size = size or count_cores()
+
+    def run(self, jobs: Iterator[Job], root: Path) -> Finishing:
+        workers: list[PoolWorker] = []
+        idle: list[PoolWorker] = []
+        with selectors.DefaultSelector() as busy:
+            try:
+                while True:
+                    while len(busy.get_map()) < self._size and (job := next(jobs, None)):
+                        if not idle:
+                            workers.append(PoolWorker())
+                            idle.append(workers[-1])
+                        worker = idle.pop()
+                        worker.send(job, (root / job.name).absolute())
+                        busy.register(worker.answers, selectors.EVENT_READ, (worker, job))
+                    if not busy.get_map():
+                        return
+                    for key, _ in busy.select():
+                        worker, job = key.data
+                        busy.unregister(worker.answers)
+                        result = worker.receive()
+                        if not worker.answers.closed:
+                            idle.append(worker)
+                        yield job, result
+            finally:
+                for worker in workers:
+                    worker.close()
+
+
+class PoolWorker:
+    def __init__(self) -> None:
+        root = str(Path(__file__).parents[3])
+        paths = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), root]))
+        # -P: a user's file in the current folder must not hide a library. A session of its own
+        # keeps Ctrl-C for the sweep, and names the worker and its run as one group.
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "hopyard.lab.sweeps.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
+            start_new_session=True,
+        )
+        assert self._process.stdin
+        assert self._process.stdout
+        self._orders, self.answers = self._process.stdin, self._process.stdout
+
+    def send(self, job: Job, folder: Path) -> None:
+        with contextlib.suppress(BrokenPipeError):  # `receive` finds that it has died
+            pickle.dump(pickle.dumps((job, folder)), self._orders)
+            self._orders.flush()
+
+    def receive(self) -> Result:
+        try:
+            result: Result = pickle.load(self.answers)
+        except (EOFError, pickle.UnpicklingError):
+            self.close()
+            return failure(f"its worker {describe_exit(self._process.returncode)}")
+        return result
+
+    def close(self) -> None:
+        if self._process.returncode is None:
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+            self._process.wait()
+        self.answers.close()
+        with contextlib.suppress(BrokenPipeError):
+            self._orders.close()

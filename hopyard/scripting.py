@@ -1,0 +1,99 @@
+"""Running scenarios from Python. `hopyard` exports these."""
+
+import asyncio
+import os
+import warnings
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from controller.experiment import loading
+from controller.experiment.options import Options
+from controller.launch import launch
+from controller.results.shapes import Summary
+from controller.run import Run
+from emulator.names import NodeId
+
+
+class Scenario:
+    """A checked scenario, as `load` returns it. It can be run any number of times."""
+
+    def __init__(self, experiment: loading.Experiment) -> None:
+        self._experiment = experiment
+
+    @property
+    def nodes(self) -> list[NodeId]:
+        """The nodes' names. A name's index is the address that protocols see."""
+        return list(self._experiment.world.names)
+
+    @property
+    def duration(self) -> float:
+        return self._experiment.world.scenario.duration
+
+
+def load(
+    scenario: loading.Source,
+    *,
+    set: Mapping[str, Any] | None = None,
+    protocol: str | None = None,
+    seed: int | None = None,
+) -> Scenario:
+    """Check a file, a run folder, a bundled name or a dict. Raises InputError if it is wrong."""
+    overrides = [loading.Override(key, value, f"set {key}") for key, value in (set or {}).items()]
+    experiment = loading.load(scenario, overrides, protocol=protocol, seed=seed)
+    for warning in experiment.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return Scenario(experiment)
+
+
+def run(
+    scenario: Scenario | loading.Source,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    clock: str | None = None,
+    speed: float | None = None,
+    workers: int | None = None,
+    api: str | None = None,
+    token: str | None = None,
+    pcap: bool = False,
+    cluster: str | None = None,
+) -> Summary:
+    """Run a scenario and return its summary. It has a folder and an API only if given them."""
+    experiment = (scenario if isinstance(scenario, Scenario) else load(scenario))._experiment
+    clock = clock or experiment.world.scenario.clock
+    folder = Path(out) if out else None
+    options = Options(clock, speed, workers, folder, bool(out), pcap, cluster)
+    listener = None
+    if api is not None:
+        from controller.api.listener import listen
+
+        listener = listen(api, token)
+    try:
+        live = Run(experiment, options)
+        # A thread of its own, because the caller's may have a running loop, as a notebook's does.
+        summary = _in_thread(live, listener) if _loop_is_running() else launch(live, listener)
+    finally:
+        if listener:
+            listener.sock.close()
+    if summary["status"] == "interrupted":
+        raise KeyboardInterrupt
+    return summary
+
+
+def _loop_is_running() -> bool:
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        return False
+    return True
+
+
+def _in_thread(live: Run, listener: Any) -> Summary:
+    with ThreadPoolExecutor(1) as pool:
+        result = pool.submit(launch, live, listener)
+        try:
+            return result.result()
+        except KeyboardInterrupt:
+            live.clock.stopping = True  # the clock sees it at its next step
+            return result.result()

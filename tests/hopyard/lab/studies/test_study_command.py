@@ -1,0 +1,102 @@
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from hopyard.cli.study import study_in_terminal
+from hopyard.lab.studies.claims import value
+from hopyard.lab.studies.study import Study, load_study, study_names
+from hopyard.lab.sweeps.folder import read_sweep
+from hopyard.lab.sweeps.plan import plan
+from tests.support.live import hopyard, read_csv
+
+ROOT = Path(__file__).parents[4]
+
+
+@pytest.fixture
+def example(tmp_path):
+    """A copy of the product, with the manual's example added to it as one file."""
+    for package in ("hopyard", "controller", "node_daemon", "emulator", "dashboards"):
+        shutil.copytree(ROOT / package, tmp_path / package)
+    code = re.search(r"```python\n(.*?)```", (ROOT / "docs/studies.md").read_text(), re.DOTALL)[1]
+    file = tmp_path / "hopyard/lab/studies/bundled/lossy_line.py"
+    file.write_text(code)
+    return file
+
+
+def test_the_manuals_example_is_found_runs_and_resumes(example, tmp_path):
+    def command(*args):
+        return hopyard(*args, cwd=tmp_path, env={"PYTHONPATH": str(tmp_path)})
+
+    assert re.search(r"Studies\n(.*\n)* +lossy-line +Loss along a line", command("list").stdout)
+    done = command("study", "lossy-line")
+    assert done.returncode == 0, done.stderr
+    out = tmp_path / "runs/study-lossy-line"
+    rows = read_csv(out / "claims.csv")
+    assert [row["verdict"] for row in rows] == ["reproduced"] * 2
+    for row in rows:
+        assert row["ours"] in done.stdout
+        assert f"| {row['published']} | {row['ours']} |" in (out / "claims.md").read_text()
+    assert (out / "plots/delivery.pdf").read_bytes().startswith(b"%PDF")
+    assert "Delivered" in (out / "plots/delivery.svg").read_text()
+    for run in read_sweep(out / "loss").runs:
+        assert run.metrics["lost"] == run.summary["drops"].get("loss", 0)
+        assert run.measures["sent_by"][-1] == run.summary["sent"]
+
+    more = command("study", "lossy-line", "--seeds", "6")
+    assert "10 of 12 runs already done" in more.stdout
+    assert "default size with 6 seeds" in (out / "claims.md").read_text()
+
+    full = command("study", "lossy-line", "--full", "--out", out)
+    assert "12 of 40 runs already done" in full.stdout
+    assert read_csv(out / "claims.csv")[0]["n"] == "20"
+
+    example.write_text(example.read_text().replace('== "loss"', '!= "loss"'))
+    changed = command("study", "lossy-line")
+    assert (changed.returncode, "measures" in changed.stderr) == (2, True)
+
+
+def test_a_study_needs_no_runs_and_a_failed_claim_is_no_error(tmp_path, capsys):
+    claims = [value("=a|b", 2, 3.0, reason="Three is more.")]
+    assert study_in_terminal(Study("Sums", "a test", lambda data: claims), False, tmp_path, 1) == 0
+    assert "(1) Three is more." in capsys.readouterr().out
+    assert read_csv(tmp_path / "claims.csv")[0]["claim"] == "'=a|b"
+    assert (
+        r"| =a\|b |  | 2.00 | 3.00 | not reproduced (1) |" in (tmp_path / "claims.md").read_text()
+    )
+
+
+def test_an_unknown_study_is_bad_input():
+    done = hopyard("study", "baseline")
+    assert (done.returncode, "did you mean 'baselines'" in done.stderr) == (2, True)
+
+
+def test_finding_studies_loads_neither_matplotlib_nor_scipy():
+    code = "import sys, hopyard.cli.list as c; c.command(); print(*sys.modules)"
+    listed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=ROOT)
+    assert "baselines" in listed.stdout
+    assert not {"matplotlib", "scipy"} & set(listed.stdout.split())
+
+
+@pytest.mark.parametrize("name", study_names())
+@pytest.mark.parametrize("full", [False, True])
+def test_every_bundled_sweep_is_valid(name, full):
+    for sweep in load_study(name).sweeps(full).values():
+        assert plan(replace(sweep, seeds=sweep.seeds[:1])).jobs
+
+
+def test_baselines_judges_its_claims_from_the_data(tmp_path):
+    """Cut short before its flows start, it delivers nothing, and so reproduces nothing."""
+    study = load_study("baselines")
+    short = {
+        k: replace(s, seeds=[1], set={"duration": 0.2}) for k, s in study.sweeps(False).items()
+    }
+    assert study_in_terminal(replace(study, sweeps=lambda full: short), False, tmp_path, 1) == 0
+    rows = read_csv(tmp_path / "claims.csv")
+    assert {row["kind"] for row in rows} == {"value", "range", "ratio", "ordering"}
+    assert "reproduced" not in {row["verdict"] for row in rows}
+    assert len(list((tmp_path / "plots").iterdir())) == 6
