@@ -1,4 +1,4 @@
-"""The time that traffic takes to recover from each fault. docs/reports.md defines it."""
+"""The time that traffic takes to recover from each fault. docs/reference/reports.md defines it."""
 
 import math
 from bisect import bisect_right

@@ -22,7 +22,9 @@ def example(tmp_path):
     """A copy of the product, with the manual's example added to it as one file."""
     for package in ("hopyard", "controller", "node_daemon", "emulator", "dashboards"):
         shutil.copytree(ROOT / package, tmp_path / package)
-    code = re.search(r"```python\n(.*?)```", (ROOT / "docs/studies.md").read_text(), re.DOTALL)[1]
+    code = re.search(
+        r"```python\n(.*?)```", (ROOT / "docs/reference/studies.md").read_text(), re.DOTALL
+    )[1]
     file = tmp_path / "hopyard/lab/studies/bundled/lossy_line.py"
     file.write_text(code)
     return file
