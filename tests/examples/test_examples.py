@@ -1,0 +1,90 @@
+"""Each example, run by the command in its row of the README. `test_NAME` judges `NAME.*`."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests.support.live import read_csv
+from tests.support.manual import ROOT, shell
+
+EXAMPLES = ROOT / "examples"
+SCREEN_LINES = 45
+FILES = sorted(
+    file.name for file in EXAMPLES.iterdir() if file.is_file() and file.name != "README.md"
+)
+TABLE = re.findall(r"^\| (\[.*?) \|.*\| `(.*)` \|$", (EXAMPLES / "README.md").read_text(), re.M)
+ROWS = [(re.findall(r"\]\((.*?)\)", files), command) for files, command in TABLE]
+COMMANDS = {f"test_{Path(files[0]).stem}": command for files, command in ROWS}
+
+
+class Result:
+    """What an example printed, and the folder of the one run that it may have left."""
+
+    def __init__(self, printed, folder):
+        self.printed = printed
+        self.folder = next(folder.glob("runs/*"), None)
+
+    @property
+    def summary(self):
+        return json.loads((self.folder / "summary.json").read_text())
+
+    def table(self, name):
+        return read_csv(self.folder / name)
+
+    def hops(self, since, before):
+        """The path lengths of the packets that were sent between two times. Lost ones have None."""
+        rows = [row for row in self.table("packets.csv") if since <= float(row["sent_s"]) < before]
+        return {int(row["hops"]) if row["outcome"] == "delivered" else None for row in rows}
+
+
+@pytest.fixture
+def example(request, tmp_path):
+    folder = shutil.copytree(EXAMPLES, tmp_path / "examples", ignore=shutil.ignore_patterns("runs"))
+    command = COMMANDS[request.node.name]
+    if command.startswith("hopyard run"):
+        command += " --api 127.0.0.1:0"  # the default port may be someone else's
+    return Result(shell(command, folder), folder)
+
+
+def test_every_file_has_a_row_and_every_row_a_test():
+    assert sorted(file for files, _ in ROWS for file in files) == FILES
+    assert len(COMMANDS) == len(ROWS)
+    assert COMMANDS.keys() - globals().keys() == set()
+
+
+def test_every_file_fits_on_a_screen():
+    lines = {name: len((EXAMPLES / name).read_text().splitlines()) for name in FILES}
+    assert max(lines.values()) <= SCREEN_LINES, lines
+
+
+def test_fault(example):
+    assert [example.hops(*span) for span in ((3, 9), (12, 20), (25, 29))] == [{2}, {3}, {2}]
+    assert "receiver_down" in example.summary["drops"]
+
+
+def test_courier(example):
+    assert [example.hops(*span) for span in ((1, 20), (30, 40), (50, 69))] == [{1}, {2}, {3}]
+
+
+def test_gossip(example):
+    summary = example.summary
+    assert summary["delivery_ratio"] > 0.6
+    # A flood would have some twenty-three of the 25 nodes send each packet.
+    assert summary["data_frames"] / summary["sent"] < 20
+
+
+def test_loss_and_hops(example):
+    rows = [[float(cell) for cell in line.split()] for line in example.printed.splitlines()[1:]]
+    assert [hops for hops, _, _ in rows] == [1, 2, 4, 8]
+    for hops, delivered, _ in rows:
+        assert delivered == pytest.approx(0.9**hops, abs=0.04)
+
+
+def test_drive_live_run(example):
+    killed, relay = re.findall(r"(?:Killed|through) node (\d+)", example.printed)
+    assert killed == "11"
+    assert relay in ("5", "15")
+    assert [row["node"] for row in example.table("nodes.csv") if row["state"] != "up"] == ["11"]
