@@ -22,9 +22,9 @@ from node_daemon.protocols.multicast.froms.equations import Q, action_q, reward,
 from node_daemon.protocols.multicast.froms.routes import Routes, SubAction
 from node_daemon.protocols.multicast.froms.strategies import STRATEGIES
 from node_daemon.protocols.multicast.froms.table import PathSharingTable
-from tests.docs.test_docs import blocks
 from tests.node_daemon.protocols.tap import event, links, tap
 from tests.support.live import hopyard as command
+from tests.support.manual import blocks
 from tests.support.sim import Sim, flow, grid, line, scenario, simulate
 
 S, A, B, C, E, F, G, H, P, Q_ = range(10)

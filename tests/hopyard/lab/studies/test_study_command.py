@@ -13,6 +13,7 @@ from hopyard.lab.studies.study import Study, load_study, study_names
 from hopyard.lab.sweeps.folder import read_sweep
 from hopyard.lab.sweeps.plan import plan
 from tests.support.live import hopyard, read_csv
+from tests.support.manual import blocks
 
 ROOT = Path(__file__).parents[4]
 
@@ -22,9 +23,7 @@ def example(tmp_path):
     """A copy of the product, with the manual's example added to it as one file."""
     for package in ("hopyard", "controller", "node_daemon", "emulator", "dashboards"):
         shutil.copytree(ROOT / package, tmp_path / package)
-    code = re.search(
-        r"```python\n(.*?)```", (ROOT / "docs/reference/studies.md").read_text(), re.DOTALL
-    )[1]
+    code = blocks("docs/reference/studies.md", "python")[0]
     file = tmp_path / "hopyard/lab/studies/bundled/lossy_line.py"
     file.write_text(code)
     return file
