@@ -1,75 +1,69 @@
-"""The manual's examples, run as they stand."""
+"""The manual's links lead somewhere, and its reference pages agree with the product."""
 
-import json
-import os
 import re
-import shlex
-import subprocess
-import sys
-from pathlib import Path
+
+import pytest
 
 import hopyard
-from tests.support.live import free_port, read_csv
-from tests.support.live import hopyard as command
-from tests.support.sim import flow, grid, scenario
+from tests.support.manual import FENCE, ROOT, blocks
 
-ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *ROOT.glob("examples/*.md")]
+PACKAGES = ("hopyard", "controller", "node_daemon", "emulator")
+FOLDERS = (*PACKAGES, "dashboards", "deploy", "benchmarks", "tests", "docs", "examples")
 
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
-def test_the_example_protocol_runs_and_gets_round_a_dead_relay(tmp_path):
-    (tmp_path / "gradient.py").write_text(blocks("docs/reference/protocol-api.md", "python")[0])
-    _, *args = shlex.split(blocks("docs/reference/protocol-api.md", "sh")[0])
-    summary = json.loads(command(*args, "--json", "--workers", 0, cwd=tmp_path).stdout)
-    assert summary["delivery_ratio"] > 0.97
+def prose(page):
+    return FENCE.sub("", page.read_text())
+
+
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def links(page):
+    """The file and the anchor of each relative link."""
+    for link in re.findall(r"\]\(([^)]+)\)", prose(page)):
+        path, _, anchor = link.partition("#")
+        if "://" not in path:
+            yield (page.parent / path).resolve() if path else page, anchor
+
+
+@each_page
+def test_every_link_and_anchor_resolves(page):
+    for file, anchor in links(page):
+        assert file.exists()
+        assert not anchor or anchor in anchors(file), file
+
+
+@each_page
+def test_every_path_in_backticks_exists(page):
+    """A path is the repository's if it starts at a top folder. A folder in capitals is any."""
+    paths = re.findall(rf"`((?:{'|'.join(FOLDERS)})/[^`\s]*)`", prose(page))
+    patterns = [re.sub(r"/[A-Z]+(?=/)", "/*", path).rstrip("/") for path in paths]
+    assert [pattern for pattern in patterns if not any(ROOT.glob(pattern))] == []
+
+
+def test_every_page_that_the_code_names_exists():
+    files = [file for folder in FOLDERS for file in (ROOT / folder).rglob("*") if file.is_file()]
+    text = b"\n".join(file.read_bytes() for file in files if file.suffix != ".pyc")
+    named = {page.decode() for page in re.findall(rb"docs/[\w/-]+\.md", text)}
+    assert named
+    assert [page for page in named if not (ROOT / page).exists()] == []
+
+
+def test_the_index_leads_to_every_page():
+    index = ROOT / "docs/README.md"
+    assert set(ROOT.glob("docs/*/*.md")) <= {file for file, _ in links(index)}
 
 
 def test_the_example_scenarios_are_valid(tmp_path):
     for page, nodes in (("README.md", 25), ("docs/reference/scenarios.md", 50)):
         (tmp_path / "s.yaml").write_text(blocks(page, "yaml")[0])
         assert len(hopyard.load(tmp_path / "s.yaml").nodes) == nodes
-
-
-def test_the_python_example_runs(capsys):
-    exec(blocks("docs/reference/results.md", "python")[0], {})
-    assert capsys.readouterr().out.startswith("25 120.0 0.9")
-
-
-def test_the_client_example_runs(live, capsys):
-    keys = {"duration": "1h", "topology": grid(3, 3), "protocol": "dvr", "traffic": flow(0, 8)}
-    run = live(scenario(**keys), "--clock", "virtual", "--speed", 5)
-    exec(blocks("docs/reference/commands.md", "python")[0].replace(":8420", f":{run.port}"), {})
-    assert "no_route" in capsys.readouterr().out
-    assert "action: kill" in (run.out / "scenario.yaml").read_text()
-
-
-def test_the_tutorial_runs_as_it_stands(tmp_path):
-    (tmp_path / "mesh.yaml").write_text(blocks("docs/guides/4-writing-a-protocol.md", "yaml")[0])
-    script = "".join(blocks("docs/guides/4-writing-a-protocol.md", "sh")).replace(
-        ":8420", f":{free_port()}"
-    )
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    done = subprocess.run(
-        ["bash", "-ec", f"trap 'kill $(jobs -p) 2>/dev/null || true' EXIT\n{script}"],
-        cwd=tmp_path,
-        env=os.environ | {"PATH": path},
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    assert "3 passed" in done.stdout
-    live, replay = (
-        json.loads((tmp_path / n / "summary.json").read_text()) for n in ("live", "replay")
-    )
-    assert (live["processes"], live["digest"]) == (15, replay["digest"])
-    # Whether a packet is lost to the kill depends on when it lands. That it happened does not.
-    states = {row["node"]: row["state"] for row in read_csv(tmp_path / "replay/nodes.csv")}
-    assert {node for node, state in states.items() if state != "up"} == {"7"}
-    assert "Recovery" in (tmp_path / "report.html").read_text()
-    assert list(tmp_path.glob("figures/**/*.pdf"))
 
 
 def test_every_public_name_exists_and_is_in_the_manual():
