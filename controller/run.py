@@ -17,6 +17,7 @@ from controller.placement.base import Placement
 from controller.placement.descriptors import claim_descriptors
 from controller.placement.in_process import InProcess
 from controller.placement.processes import Processes
+from controller.placement.programs import Programs
 from controller.placement.site import LocalSite, Site
 from controller.results.fidelity import Fidelity
 from controller.results.folder import RunFolder
@@ -31,6 +32,8 @@ from emulator.medium.medium import Medium
 from emulator.scenario.events import Event
 from emulator.units import to_ns, to_s
 from emulator.world.script import Step
+from node_daemon.ip.plan import FOLDERS
+from node_daemon.ip.rehearsal import require_namespaces
 from node_daemon.runtime.setup import Setup
 
 State = Literal["starting", "running", "paused", "done"]
@@ -49,6 +52,9 @@ class Run:
         self.options = options
         world, nodes = experiment.world, len(experiment.world.names)
         claim_descriptors(min(nodes, nodes if options.workers is None else options.workers))
+        options.require_fit(experiment)
+        if (cause := experiment.real_hosts) and options.cluster is None:
+            require_namespaces(experiment.protocol.daemon)
         self.outcome: Outcome = "running"
         self.tally = Tally()
         self.gauge_names: set[str] = set()  # those that have become metrics
@@ -56,12 +62,18 @@ class Run:
         self.fidelity = Fidelity(world.scenario)
         self.medium = Medium(world, self.ledger, experiment.protocol.wants)
         self.fate_listeners: list[Callable[[Fate], None]] = [self.tally.count_fate]
+        self.programs = Programs(experiment, self.medium.mac.ip_in_header) if cause else None
+        self.fidelity.fixed_speed = bool(cause)
         self.placement = self._place()
         self.clock = self._choose_clock()
         self.folder: RunFolder | None = None
         if options.keep_folder:
-            self.folder = RunFolder(options.out, experiment, options.clock, FILES)
+            self.folder = RunFolder(
+                options.out, experiment, options.clock, [*FILES, *FOLDERS * bool(cause)]
+            )
         path = self.folder.path if self.folder else None
+        if self.programs:
+            self.programs.folder = path or options.programs_in
         observed = Observed(
             experiment, options, self.medium, self.ledger, self.tally, path, self.fail
         )
@@ -85,14 +97,16 @@ class Run:
         nodes = len(self.medium.stations)
         processes = min(self.options.workers or nodes, nodes)
         named = (protocol.name, *settings)
-        return Processes(self.medium, named, processes, self._sites(), self.fidelity, timeout_s)
+        return Processes(
+            self.medium, named, processes, self._sites(), self.fidelity, timeout_s, self.programs
+        )
 
     def _sites(self) -> list[Site]:
         if self.options.cluster is None:
             return [LocalSite()]
         from controller.cluster.site import sites_of
 
-        return sites_of(self.options.cluster, self.experiment.protocol.sources)
+        return sites_of(self.options.cluster, self.experiment.protocol)
 
     def _choose_clock(self) -> Clock:
         end_ns, speed = self.experiment.world.duration_ns, self.options.speed
@@ -129,6 +143,7 @@ class Run:
     def summary(self) -> Summary:
         """At the end, or so far."""
         experiment, scenario, now_ns = self.experiment, self.experiment.world.scenario, self.time_ns
+        programs = self.programs
         summary = {
             "format": SUMMARY_FORMAT,
             "status": self.outcome,
@@ -148,7 +163,9 @@ class Run:
             "fidelity": self.clock.verdict(),
             "stray_datagrams": self.fidelity.strays,
             "failures": self.failures(),
-            "warnings": experiment.warnings,
+            "warnings": experiment.warnings + (programs.warnings if programs else []),
+            "programs": programs.summary() if programs else [],
+            "ip_drops": dict(sorted(programs.refused.items())) if programs else {},
         }
         return cast(Summary, summary)
 
@@ -167,7 +184,7 @@ class Run:
         )
         if self.folder:
             try:
-                self.folder.append_event(step.event)
+                self.folder.append_event(self.medium.script.as_saved(step))
             except OSError as error:  # the folder would no longer replay the run
                 self.fail(error)
         self.clock.reach(step.at_ns if step.at_ns == now_ns else now_ns - 1)
@@ -238,6 +255,9 @@ class Run:
     def _conclude(self) -> Summary:
         self.measures.finish()
         self._phase, self._ended_s = "done", time.monotonic()
+        if self.programs and self._judge() == "complete":
+            for reason in self.programs.failures():
+                self.fail(reason)
         self.outcome = self._judge()
         if self.folder:
             try:

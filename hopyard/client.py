@@ -84,13 +84,16 @@ class Client:
                     return status
             time.sleep(_POLL_S)
 
-    def _request(self, method: str, route: str, body: object = None) -> Any:
+    def _entry(self, id: int | str) -> Any:
+        return self._request("GET", f"entry/{quote(str(id), safe='')}", root="/internal")
+
+    def _request(self, method: str, route: str, body: object = None, root: str = "/api/v1") -> Any:
         # No proxy and no redirect: a request, and its token, go only where they were sent.
         connection = http.client.HTTPConnection(self._host, self._port, timeout=self._timeout)
         where = f"{self._host}:{self._port}"
         data = None if body is None else json.dumps(body)
         try:
-            connection.request(method, f"/api/v1/{route}", data, self._headers)
+            connection.request(method, f"{root}/{route}", data, self._headers)
             response = connection.getresponse()
             answer = json.loads(response.read())
             if response.status != 200:

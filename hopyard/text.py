@@ -1,5 +1,10 @@
 """Numbers and users' text as people read them, in a terminal or on a page."""
 
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from emulator.names import some
+
 
 def printable(text: object) -> str:
     """Users' text, without the control characters that could drive a terminal."""
@@ -25,3 +30,29 @@ def scaled(value: float, unit: str) -> str:
 
 def share(part: int, whole: int) -> str:
     return f"{part / whole:.1%}" if whole else "-"
+
+
+def slower_advice(speed: float | None) -> str:
+    """For a run that its host did not keep up with."""
+    if speed is None:
+        return "Programs cannot be slowed, so try less traffic, fewer nodes or a cluster."
+    return f"Try --speed {speed:g}, or --clock virtual."
+
+
+PROGRAM_COLUMNS = ("program", "on", "ended", "output")
+
+
+def program_rows(programs: Iterable[Mapping[str, Any]]) -> list[tuple[str, ...]]:
+    """One for all the nodes on which a program ended alike. Those that failed come first."""
+    alike: dict[tuple[str, int | None], list[Mapping[str, Any]]] = {}
+    for program in programs:
+        alike.setdefault((program["name"], program["exit_code"]), []).append(program)
+    return [
+        (
+            name,
+            some([each["node"] for each in group]),
+            "not yet" if code is None else f"status {code}",
+            (group[0]["stdout"] or "-") + ", ..." * bool(group[1:] and group[0]["stdout"]),
+        )
+        for (name, code), group in sorted(alike.items(), key=lambda item: not item[0][1])
+    ]

@@ -111,6 +111,7 @@ def build_app(run: Run, token: str | None, on_loopback: bool) -> web.Application
     app = web.Application(middlewares=[guard], client_max_size=MAX_REQUEST_BYTES)
     for method, path, call in routes.table():
         app.router.add_route(method, path.replace("{id}", "{id:.+}"), _json_route(call))
+    app.router.add_get("/internal/entry/{id:.+}", _json_route(routes.entry))
     app.router.add_routes(page_routes(run, routes))
     app.router.add_get("/metrics", metrics)
     app.router.add_get("/openapi.json", openapi)

@@ -10,6 +10,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.metrics_core import Metric
 from prometheus_client.registry import Collector
 
+from controller.placement.programs import STATES as PROGRAM_STATES
 from controller.run import Run, State
 from emulator.radio.station import NODE_STATES
 from emulator.scenario.events import ACTIONS
@@ -26,6 +27,7 @@ _DROP_REASONS = (
     "partition receiver_asleep receiver_down no_receiver node_killed node_crashed node_depleted "
     "no_route buffer_full ttl discarded host_overload"
 )
+_IP_DROPS = "no_node broadcast not_ipv4 malformed oversized interface_refused unread"
 _MAC_EVENTS = "collisions retries slot_conflicts no_free_slot"
 
 _DELAY_BOUNDS_S = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60)
@@ -70,6 +72,7 @@ class _Scrape(Collector):
         yield from self._application()
         yield from self._nodes()
         yield from self._hosts()
+        yield from self._programs()
 
     def _progress(self) -> Iterator[Metric]:
         run, summary = self._run, self._summary
@@ -106,6 +109,13 @@ class _Scrape(Collector):
         yield _gauge("host_round_trip_seconds", "To a host and back.", trips, "host")
         offsets = {host["host"]: host["clock_offset_s"] for host in hosts}
         yield _gauge("host_clock_offset_seconds", "Its clock, less ours.", offsets, "host")
+
+    def _programs(self) -> Iterator[Metric]:
+        if programs := self._run.programs:
+            states = _from_zero(PROGRAM_STATES, programs.states())
+            yield _gauge("programs", "Programs in each state.", states, "state")
+            drops = _from_zero(_IP_DROPS.split(), self._summary["ip_drops"])
+            yield _counter("ip_drops", "Frames that got no further than a wlan0.", drops, "reason")
 
     def _packets(self) -> Iterator[Metric]:
         summary, tally = self._summary, self._run.tally

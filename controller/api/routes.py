@@ -8,12 +8,14 @@ from typing import Any
 from aiohttp import web
 
 from controller.api.shapes import Accepted, FlowView, NodeDetail, NodeView, SpeedChange, Status
+from controller.experiment.options import KERNEL_TIME
 from controller.live.snapshot import LinkView, current_links, position_of
 from controller.run import Run
-from emulator.errors import bad_key
+from emulator.errors import InputError, bad_key
 from emulator.names import NodeId
 from emulator.scenario.events import AssignRole, Event, StartFlow
 from emulator.units import to_s
+from emulator.wire.ip import dotted
 from emulator.world.script import Step
 from emulator.world.world import too_late
 
@@ -59,14 +61,29 @@ class Routes:
             "position": position_of(run.medium, address, time_ns),
             "battery": meter.level(address, run.medium.time_ns) if meter else None,
             "restarts": max(0, station.life),
+            "ip": dotted(address) if run.programs else None,
         }
 
     async def node(self, id: str) -> NodeDetail:
         """One node, with what its protocol shows."""
-        address = self._names.find(id)
-        if address is None:
+        return await self.describe_node(self._address(id), self._name)
+
+    def _address(self, id: str) -> int:
+        if (address := self._names.find(id)) is None:
             raise web.HTTPNotFound(text=self._names.explain_unknown(id))
-        return await self.describe_node(address, self._name)
+        return address
+
+    async def entry(self, id: str) -> dict[str, Any]:
+        """Where `hopyard exec` finds a node. Internal, and it starts nothing."""
+        run, address = self._run, self._address(id)
+        run.require_live()
+        if not run.programs:
+            raise InputError("this run's nodes have no interfaces; run it with --set ip=true")
+        found, view = await run.placement.entry(address), self._node(address, run.time_ns)
+        if found is None:
+            down = run.medium.stations[address].down
+            raise InputError(f"node {view['id']} is {down}" if down else "the node does not answer")
+        return {**view, **dict(zip(("machine", "pid", "network"), found, strict=True))}
 
     async def describe_node(self, address: int, name: Callable[[int], NodeId]) -> NodeDetail:
         shown = (await self._run.placement.inspect([address], tables=True)).get(address)
@@ -146,6 +163,8 @@ class Routes:
 
     async def _adjust(self, paused: bool, speed: float | None) -> Status:
         self._run.require_live()
+        if (cause := self._run.experiment.real_hosts) and (paused or speed not in (None, 1)):
+            raise InputError(f"{cause} needs the real clock at speed 1: {KERNEL_TIME}")
         self._run.clock.adjust(paused=paused, speed=speed)
         return await self.status()
 

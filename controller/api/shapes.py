@@ -25,6 +25,7 @@ class NodeView(TypedDict):
     position: list[float] | None
     battery: float | None
     restarts: int
+    ip: str | None
 
 
 class RouteView(TypedDict):

@@ -6,11 +6,15 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from controller.cluster.parcel import Parcel, pack_up
 from controller.placement.launcher import Launcher
+from node_daemon.ip.rehearsal import require_namespaces
 from node_daemon.runtime.loader import split_file
 
 LISTEN_S = 2.0
 LEASE_S = 10.0
+
+_WORK = "programs.d"  # no module has such a name
 
 
 class _Stay:
@@ -37,14 +41,23 @@ class _Stay:
 _stays: dict[str, _Stay] = {}
 
 
-async def start(key: str, settings: tuple[Any, ...], sources: dict[str, bytes]) -> None:
+async def start(
+    key: str, settings: tuple[Any, ...], sources: dict[str, bytes], daemon: str | None
+) -> None:
+    """The protocol's files, and those of any programs, go in a folder of this host's."""
+    (name, *setup), plan, *rest = settings
+    if plan:
+        await asyncio.to_thread(require_namespaces, daemon)
     stay = _stays[key] = _Stay(key)
-    folder, name = Path(stay.folder.name), settings[0]
+    folder = Path(stay.folder.name).resolve()
     for file, content in sources.items():
         (folder / file).write_bytes(content)
     if parts := split_file(name):
         name = f"{folder / Path(parts[0]).name}:{parts[1]}"
-    await stay.launcher.open((name, *settings[1:]))
+    if plan:
+        (folder / _WORK).mkdir()
+        plan = plan._replace(folder=str(folder / _WORK))
+    await stay.launcher.open(((name, *setup), plan, *rest))
 
 
 async def tell(key: str, commands: list[tuple[Any, ...]]) -> None:
@@ -65,10 +78,16 @@ async def listen(key: str) -> list[tuple[Any, ...]]:
     return reports
 
 
-async def stop(key: str) -> None:
-    if stay := _stays.get(key):
-        stay.watch.cancel()
-        stay.news.set()
+async def stop(key: str) -> Parcel:
+    """Returns what the programs wrote."""
+    if not (stay := _stays.get(key)):
+        return Parcel({}, [])
+    stay.watch.cancel()
+    stay.news.set()
+    await stay.launcher.close()
+    try:
+        return await asyncio.to_thread(pack_up, Path(stay.folder.name, _WORK))
+    finally:
         await _end(key)
 
 

@@ -5,17 +5,20 @@ import contextlib
 import secrets
 import socket
 from collections.abc import Callable, Coroutine
+from pathlib import Path
 from typing import Any
 
 from controller.cluster import agent
 from controller.cluster.connection import Cluster, Worker, explain
 from controller.cluster.offset import Pinger
+from controller.cluster.parcel import unpack_into
+from controller.experiment.protocol_choice import ProtocolChoice
 from controller.placement.site import Site, SiteError
 from emulator.wire.transport import REMOTE_CHUNK_BYTES
 
 _CALL_S = 8.0
 _START_S = 30.0  # a template imports the protocol, perhaps from a slow shared disk
-_STOP_S = 5.0
+_STOP_S, _PARCEL_S = 5.0, 120.0
 _FIRST_PINGS, _FIRST_PING_S, _FIRST_PINGS_MISSED = 16, 0.1, 40
 _PING_S, _PINGS_MISSED = 0.25, 32
 _LEAST_CORRECTION_NS = 100_000
@@ -25,12 +28,13 @@ class RemoteSite(Site):
     remote = True
     chunk_bytes = REMOTE_CHUNK_BYTES
 
-    def __init__(self, cluster: Cluster, worker: Worker, sources: dict[str, bytes]) -> None:
+    def __init__(self, cluster: Cluster, worker: Worker, protocol: ProtocolChoice) -> None:
         super().__init__(worker.name, worker.threads)
         self._cluster = cluster
         cluster.users.add(self)
         self._worker = worker
-        self._sources = sources
+        self._protocol = protocol
+        self._programs_in: Path | None = None
         self._key = secrets.token_hex(8)
         self._on_report: Callable[..., None] = lambda *report: None
         self._commands: asyncio.Queue[tuple[object, ...]] = asyncio.Queue()
@@ -58,7 +62,10 @@ class RemoteSite(Site):
 
     async def _start_template(self, settings: tuple[Any, ...]) -> int:
         """Returns the port on which it echoes."""
-        await self._call(_CALL_S, agent.start, settings, self._sources)
+        plan, daemon = settings[1], self._protocol.daemon
+        patience_s = _START_S if plan else _CALL_S
+        await self._call(patience_s, agent.start, settings, self._protocol.sources, daemon)
+        self._programs_in = Path(plan.folder) if plan else None
         async with asyncio.timeout(_START_S):
             while not (reports := await self._call(_CALL_S, agent.listen)):
                 pass
@@ -127,17 +134,23 @@ class RemoteSite(Site):
         self.abandon()
         if self._pinger:
             self._pinger.close()
-        with contextlib.suppress(Exception):
-            await self._call(0.5 if self.lost else _STOP_S, agent.stop)
+        try:
+            patience_s = 0.5 if self.lost else _PARCEL_S if self._programs_in else _STOP_S
+            parcel = await self._call(patience_s, agent.stop)
+            trouble = unpack_into(self._programs_in, parcel) if self._programs_in else None
+        except Exception as error:
+            trouble = explain(error)
+        if trouble and self._programs_in:
+            self.warning = f"not all that programs wrote on {self.name} came back: {trouble}"
         self._cluster.users.discard(self)
         if not self._cluster.users:
             await asyncio.to_thread(self._cluster.close)
 
 
-def sites_of(address: str, sources: dict[str, bytes]) -> list[Site]:
+def sites_of(address: str, protocol: ProtocolChoice) -> list[Site]:
     """One for each worker. The connection ends with the last of them."""
     cluster = Cluster(address)
-    return [RemoteSite(cluster, worker, sources) for worker in cluster.workers]
+    return [RemoteSite(cluster, worker, protocol) for worker in cluster.workers]
 
 
 def _route_to(host: str) -> tuple[str, str]:

@@ -52,7 +52,15 @@ class Experiment:
     world: World
     protocol: ProtocolChoice
     files: dict[KeyPath, TextFile]
+    carried: dict[KeyPath, dict[str, bytes]]  # the programs' files
     warnings: list[str]
+
+    @property
+    def real_hosts(self) -> str | None:
+        """The key that gives each node a `wlan0` and a kernel of its own, if one does."""
+        if self.protocol.in_kernel:
+            return f"`protocol: {self.protocol.name}`"
+        return "`programs`" if self.world.programs else "`ip`" if self.world.scenario.ip else None
 
 
 def bundled_scenarios() -> dict[str, Path]:
@@ -87,10 +95,13 @@ def load(
         if "position" in choice.needs and world.tracks is None:
             message = f"{choice.label} needs positions, and this topology has none"
             raise BadKeys([(("topology",), message)])
+        if scenario.ip is False and (world.programs or choice.in_kernel):
+            user = "programs need" if world.programs else f"{choice.label} needs"
+            raise BadKeys([(("ip",), f"{user} the interfaces that this turns off; remove it")])
     except BadKeys as error:
         raise InputError("\n".join(document.explain(*each) for each in error.problems)) from None
     warnings = [document.explain(*warning) for warning in context.warnings]
-    return Experiment(path.stem, world, choice, context.files, warnings)
+    return Experiment(path.stem, world, choice, context.files, context.carried, warnings)
 
 
 def _read_scenario(file: TextFile) -> Document:

@@ -4,10 +4,12 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from controller.experiment.loading import Experiment
 from emulator.errors import InputError, suggest
 
 CAPTURE_FILE = "capture.pcapng"
 CLOCKS = ("real", "virtual")
+KERNEL_TIME = "the time of a kernel and its programs cannot be paused, slowed or hurried"
 SLOWEST, FASTEST = 1e-6, 1e6
 
 
@@ -20,6 +22,7 @@ class Options:
     keep_folder: bool = True
     pcap: bool = False
     cluster: str | None = None  # the address of a Dask scheduler
+    programs_in: Path | None = None  # where programs work, if the run keeps no folder itself
 
     def __post_init__(self) -> None:
         if self.clock not in CLOCKS:
@@ -30,8 +33,6 @@ class Options:
             raise InputError(f"--speed: must be from {SLOWEST:f} to {FASTEST:.0f}")
         if self.workers is not None and self.workers < 0:
             raise InputError("--workers: must be 0 or more")
-        if self.workers == 0 and self.clock == "real":
-            raise InputError("--workers 0 runs on the virtual clock only; add --clock virtual")
         if self.workers == 0 and self.cluster is not None:
             raise InputError("--workers 0 runs in this process; leave out it or --cluster")
         if self.cluster is not None and not self.cluster.strip():
@@ -40,3 +41,20 @@ class Options:
             raise InputError("a capture goes in the run's folder; give `out` too")
         if self.pcap and self.out and os.path.lexists(self.out / CAPTURE_FILE):
             raise InputError(f"{self.out} already holds {CAPTURE_FILE}; choose another --out")
+
+    def require_fit(self, experiment: Experiment) -> None:
+        if cause := experiment.real_hosts:
+            self._require_real_time(cause, len(experiment.world.names))
+        if self.workers == 0 and self.clock == "real":
+            raise InputError("--workers 0 runs on the virtual clock only; add --clock virtual")
+
+    def _require_real_time(self, cause: str, nodes: int) -> None:
+        if self.clock != "real":
+            raise InputError(f"{cause} needs the real clock: {KERNEL_TIME}; give --clock real")
+        if self.speed not in (None, 1):
+            raise InputError(f"{cause} needs speed 1: {KERNEL_TIME}; leave out --speed")
+        if self.workers is not None and self.workers < nodes:
+            raise InputError(
+                f"{cause} needs a process for each node, since a process is in one network "
+                "namespace at a time; leave out --workers"
+            )

@@ -16,7 +16,7 @@ from emulator.scenario.base import Strict
 from emulator.scenario.validation import validate
 from emulator.world.context import Context
 from node_daemon.api import Protocol
-from node_daemon.runtime.loader import BUNDLED, check_needs, load_protocol, split_file
+from node_daemon.runtime.loader import IN_KERNEL, NAMED, check_needs, load_protocol, split_file
 
 _NAME = ("protocol", "name")
 
@@ -40,6 +40,22 @@ class ProtocolChoice:
     @property
     def needs(self) -> Collection[str]:
         return self.cls.needs_with(self.cls.Params(**self.values))
+
+    @property
+    def in_kernel(self) -> bool:
+        return self.name in IN_KERNEL
+
+    @property
+    def daemon(self) -> str | None:
+        return next(iter(self.daemon_argv), None)
+
+    @property
+    def daemon_argv(self) -> tuple[str, ...]:
+        """The command of the routing daemon that this protocol is, if it is one."""
+        cls: Any = self.cls
+        if not (self.in_kernel and cls.daemon):
+            return ()
+        return cls.daemon, *cls.daemon_arguments(cls.Params(**self.values))
 
     @property
     def values(self) -> dict[str, Any]:
@@ -74,7 +90,7 @@ def params_model(protocol: type[Protocol]) -> type[Strict]:
 
 
 def choose_protocol(spec: dict[str, Any], context: Context) -> ProtocolChoice:
-    name = label = spec["name"].lower() if spec["name"].lower() in BUNDLED else spec["name"]
+    name = label = spec["name"].lower() if spec["name"].lower() in NAMED else spec["name"]
     sources = {}
     if parts := split_file(name):
         file = context.locate(parts[0])

@@ -89,6 +89,7 @@ class Scene:
             "protocol": run.experiment.protocol.label,
             "mac": "wired" if world.layout.wired else world.scenario.radio.mac,
             "clock": run.options.clock,
+            "fixed_speed": run.fidelity.fixed_speed,
             "processes": run.placement.processes,
             "duration_s": world.scenario.duration,
             "names": [str(name) for name in world.names],  # JavaScript would round a long number
@@ -126,7 +127,7 @@ class Scene:
                 "name": flow.settings.name,
                 "src": flow.src,
                 "dsts": flow.dsts,
-                "rate": flow.settings.rate,
+                "rate": None if flow.of_programs else flow.settings.rate,
                 "start_s": to_s(flow.start_ns),
                 "running": flow.index in traffic.running and run.state != "done",
                 "sent": (totals := run.tally.flows[flow.index]).sent,

@@ -35,6 +35,10 @@ class Placement(ABC):
     def pid(self, node: int) -> int | None:
         return None
 
+    async def entry(self, node: int) -> tuple[str, int, str] | None:
+        """For a node with namespaces: its machine, the pid of its init, and its network's name."""
+        return None
+
     def host_of(self, node: int) -> str:
         return socket.gethostname()
 

@@ -89,7 +89,7 @@ class Hub:
             asyncio.get_running_loop().remove_reader(sock.fileno())
             sock.close()
 
-    def spawn(self, slot: int, packed: bool) -> Daemon:
+    def spawn(self, slot: int, packed: bool, programs: object) -> Daemon:
         """Start a daemon. What is sent to it waits until it is there."""
         if self.homes[slot].lost and (left := [site for site in self.sites if not site.lost]):
             self.homes[slot] = left[slot % len(left)]
@@ -98,7 +98,7 @@ class Hub:
         transport = Transport(self._secret, ident, site.chunk_bytes)
         self.daemons[ident] = Daemon(ident, slot, site, transport, sock)
         stuck_s = self._timeout_s / 2 if packed else None  # well before `_watch` gives up on it
-        site.tell("spawn", ident, sock.getsockname(), site.chunk_bytes, stuck_s)
+        site.tell("spawn", ident, sock.getsockname(), site.chunk_bytes, stuck_s, programs)
         return self.daemons[ident]
 
     def _socket_for(self, address: str, group: int) -> socket.socket:

@@ -8,6 +8,7 @@ from typing import Any
 
 from controller.placement.base import Census, Placement
 from controller.placement.hub import Daemon, Hub
+from controller.placement.programs import Programs
 from controller.placement.site import Site
 from controller.results.fidelity import Fidelity
 from controller.results.shapes import HostSummary
@@ -15,7 +16,7 @@ from emulator import wire
 from emulator.medium.medium import Medium
 from emulator.units import NEVER, to_s
 
-_INSPECT_PATIENCE_S = 1.0
+_INSPECT_PATIENCE_S, _ENTRY_PATIENCE_S = 1.0, 8.0
 _LEAST_RETRY_S, _QUICK_RETRIES = 0.002, 4
 
 
@@ -28,6 +29,7 @@ class Processes(Placement):
         sites: list[Site],
         fidelity: Fidelity,
         timeout_s: float,
+        programs: Programs | None,
     ) -> None:
         super().__init__()
         self.processes = fidelity.processes = processes
@@ -41,6 +43,7 @@ class Processes(Placement):
         self.on_change: Callable[[], None] = lambda: None
         self._medium = medium
         self._settings = settings
+        self._programs = programs
         self._fidelity = fidelity
         self._remote = any(site.remote for site in sites)
         self._one_each = processes == len(medium.stations)
@@ -50,11 +53,18 @@ class Processes(Placement):
         self._all_done: asyncio.Future[None] | None = None
 
     async def open(self) -> None:
-        await self.hub.open(self._settings)
+        await self.hub.open((self._settings, self._programs.open() if self._programs else None))
 
     async def close(self) -> None:
         await self.hub.close()
         self._slots = [None] * self.processes
+        if self._programs:
+            self._programs.close([site.warning for site in self.hub.sites if site.warning])
+
+    async def entry(self, node: int) -> tuple[str, int, str] | None:
+        if not (self._programs and (daemon := self._slots[node])):
+            return None
+        return (await self._ask({daemon: ("entry",)}, _ENTRY_PATIENCE_S)).get(daemon)
 
     def pid(self, node: int) -> int | None:
         daemon = self._slots[node % self.processes]
@@ -95,8 +105,11 @@ class Processes(Placement):
             for slot, members in by_slot.items():
                 daemon = slots[slot]
                 if daemon is None and kind == wire.START:
-                    daemon = slots[slot] = self.hub.spawn(slot, packed=not self._one_each)
+                    programs = self._programs.for_new_life(slot) if self._programs else None
+                    daemon = slots[slot] = self.hub.spawn(slot, not self._one_each, programs)
                     self.on_spawn(daemon)
+                if kind == wire.KILL and self._programs:
+                    self._programs.note_death(slot)
                 if daemon and kind == wire.KILL and self._one_each:
                     slots[slot] = None
                     batches.pop(daemon, None)
@@ -152,8 +165,14 @@ class Processes(Placement):
     def _on_message(self, daemon: Daemon, message: Any) -> None:
         if message[0] == wire.OUTPUTS:
             self.on_outputs(message[1], message[2])
-            return
-        _, outputs, deadline_ns = message
+        elif message[0] == wire.DONE:
+            self._on_done(daemon, *message[1:])
+        elif message[0] == wire.TROUBLE:
+            self._on_error(f"cannot build node {daemon.slot + 1} of {self.processes}: {message[1]}")
+        elif self._programs:
+            self._programs.note(*message[1:])
+
+    def _on_done(self, daemon: Daemon, outputs: list[wire.Output], deadline_ns: int) -> None:
         self._medium.submit(outputs)
         if deadline_ns != daemon.deadline_ns:
             daemon.deadline_ns = deadline_ns
@@ -211,11 +230,14 @@ class Processes(Placement):
 
         def note(answer: asyncio.Future[Any]) -> None:
             if answer.result():
-                lags, steps, strays = answer.result()
+                lags, steps, strays, *refused = answer.result()
                 fidelity = self._fidelity
                 fidelity.lags.counts.update(lags)
                 fidelity.steps.counts.update(steps)
                 fidelity.strays += strays
+                if self._programs:
+                    self._programs.refused.update(*refused)
+                    fidelity.host_drops += refused[0].get("unread", 0)
 
         answer = self.hub.ask(daemon, "health")
         answer.add_done_callback(note)

@@ -27,6 +27,7 @@ class Site(ABC):
         self.hub_address = LOOPBACK  # of the controller, as seen from there
         self.share = share  # of the daemons, against other sites
         self.lost = False
+        self.warning: str | None = None  # about what its programs wrote
         self.offset_ns = 0  # its clock, less the controller's
         self.round_trip_ns = 0
         self.clock_error_ns = 0  # the most that the offset may have been out

@@ -1,7 +1,8 @@
 """Writes every transmission to a pcapng file.
 
-A frame is dressed as UDP over IPv4 over Ethernet, so that any tool shows its ends and its bytes.
-Its comment is the decoded message as JSON, so that reading it takes no plug-in.
+A real program's packet appears as itself. Any other frame is dressed as UDP over IPv4 over
+Ethernet, so that any tool shows its ends and its bytes. Its comment is the decoded message as
+JSON, so that reading it takes no plug-in.
 """
 
 import json
@@ -13,6 +14,7 @@ from controller.experiment.options import CAPTURE_FILE
 from controller.results.observer import Observed, Observer
 from emulator import wire
 from emulator.radio.station import Frame
+from emulator.wire.ip import IPV4, ip_of, mac_of
 
 UDP_PORT = 8420
 
@@ -37,22 +39,17 @@ def _block(kind: int, *parts: bytes) -> bytes:
     return struct.pack("<I", kind) + length + body + length
 
 
-def _ip(address: int) -> bytes:
-    """Address 0 is 10.0.0.1."""
-    return (
-        b"\xff" * 4 if address == wire.BROADCAST else b"\x0a" + ((address + 1) % 2**24).to_bytes(3)
-    )
+def _link_header(frame: Frame) -> bytes:
+    return mac_of(frame.to) + mac_of(frame.sender) + IPV4
 
 
-def _as_ethernet(frame: Frame) -> bytes:
+def _as_udp(frame: Frame) -> bytes:
     payload = frame.body.ljust(frame.size, b"\0")[:_MOST_UDP_BYTES]
-    source, destination = _ip(frame.sender), _ip(frame.to)
+    source, destination = ip_of(frame.sender), ip_of(frame.to)
     ip = struct.pack("!BxHxxxxBBxx4s4s", 0x45, 28 + len(payload), 64, 17, source, destination)
     checksum = 0xFFFF - (sum(struct.unpack("!10H", ip)) - 1) % 0xFFFF - 1
-    to_mac = b"\xff" * 6 if frame.to == wire.BROADCAST else b"\x02\x00" + destination
-    link = to_mac + b"\x02\x00" + source + b"\x08\x00"
     udp = struct.pack("!HHHxx", UDP_PORT, UDP_PORT, 8 + len(payload))
-    return link + ip[:10] + checksum.to_bytes(2) + ip[12:] + udp + payload
+    return _link_header(frame) + ip[:10] + checksum.to_bytes(2) + ip[12:] + udp + payload
 
 
 def _plain(value: Any) -> Any:
@@ -75,7 +72,7 @@ class Capture(Observer):
         self._agenda = run.medium.agenda
         self._file = (run.folder / CAPTURE_FILE).open("xb")
         hosts = (
-            _option(_IPV4_NAME, _ip(node) + str(name).encode()[:200].replace(b"\0", b"") + b"\0")
+            _option(_IPV4_NAME, ip_of(node) + str(name).encode()[:200].replace(b"\0", b"") + b"\0")
             for node, name in enumerate(self._names)
         )
         self._file.write(
@@ -93,17 +90,23 @@ class Capture(Observer):
     def on_transmission(self, frame: Frame, receivers: list[int]) -> None:
         if self._file.closed:
             return
-        data = _as_ethernet(frame)
+        body = wire.unpack(frame.body)
+        if self.run.experiment.protocol.in_kernel:
+            data, body = body[-1], (None, *body[1:])
+        elif frame.copy and any(body[-1][:1]):  # a flow's payload is zeros, and this is IP
+            data = _link_header(frame) + body[-1]
+        else:
+            data = _as_udp(frame)
         header = struct.pack("<5I", 0, *divmod(self._agenda.now_ns, 2**32), len(data), len(data))
-        comment = _option(_COMMENT, self._describe(frame, receivers))
+        comment = _option(_COMMENT, self._describe(frame, body, receivers))
         try:
             self._file.write(_block(_PACKET, header, _padded(data), comment))
         except OSError as error:
             self.run.fail(error)
             self.finish()
 
-    def _describe(self, frame: Frame, receivers: list[int]) -> bytes:
-        names, body = self._names, wire.unpack(frame.body)
+    def _describe(self, frame: Frame, body: Any, receivers: list[int]) -> bytes:
+        names = self._names
         facts: dict[str, Any] = {
             "from": names[frame.sender],
             "to": names[frame.to] if 0 <= frame.to < len(names) else None,

@@ -17,6 +17,7 @@ class Fidelity:
         self.host_drops = 0  # datagrams lost by the host, and frames shed because it was behind
         self.strays = 0
         self.processes = 0
+        self.fixed_speed = False
         self.steps = Lags()  # how long the protocols' callbacks take
         self.bound_s = scenario.max_lag
 
@@ -28,7 +29,9 @@ class Fidelity:
             "ok": ok,
             "lag_p99_s": lag_s,
             "host_drops": self.host_drops,
-            "suggested_speed": None if ok else self._slower(lag_s, speed, time_s),
+            "suggested_speed": None
+            if ok or self.fixed_speed
+            else self._slower(lag_s, speed, time_s),
         }
 
     def _slower(self, lag_s: float, speed: float, time_s: float) -> float:

@@ -4,6 +4,7 @@ import contextlib
 import io
 import json
 import os
+import shutil
 import time
 from collections.abc import Iterable
 from itertools import count
@@ -38,20 +39,21 @@ class RunFolder:
             events = document.pop("events")
             with (self.path / "scenario.yaml").open("x", encoding="utf-8") as file:
                 made = [self.path / name for name in ("scenario.yaml", _DRAFT)]
-                made += [self.path / "inputs" / name for name in inputs]
                 file.write(_yaml(document) + "events:\n" + "".join(map(_event_line, events)))
             for name, content in inputs.items():
-                (self.path / "inputs").mkdir(exist_ok=True)
+                (self.path / "inputs" / name).parent.mkdir(parents=True, exist_ok=True)
                 (self.path / "inputs" / name).write_bytes(content)
             # Room for the summary is taken now, so that a disk that fills cannot cost it.
-            flows = len(experiment.world.script.flows)
+            flows = len(experiment.world.script.flows) + sum(
+                len(p.nodes) for p in experiment.world.programs
+            )
             (self.path / _DRAFT).write_bytes(b" " * (_SUMMARY_BYTES + _FLOW_BYTES * flows))
         except OSError as error:
             with contextlib.suppress(OSError):  # so that the same command can be given again
                 for path in made:
                     path.unlink(missing_ok=True)
                 if made:
-                    (self.path / "inputs").rmdir()
+                    shutil.rmtree(self.path / "inputs")
             where = error.filename or out or "runs"
             raise InputError(f"cannot write {where}: {error.strerror}; change --out") from None
 
@@ -92,7 +94,7 @@ def resolve(experiment: Experiment, clock: str) -> tuple[dict[str, Any], dict[st
     """The scenario with every default filled in, and the files for `inputs/`."""
     protocol = experiment.protocol
     inputs = dict(protocol.sources)
-    document = experiment.world.scenario.document() | {"clock": clock}
+    document: dict[Any, Any] = experiment.world.scenario.document() | {"clock": clock}
     name = f"inputs/{protocol.label}" if protocol.sources else protocol.name
     params = protocol.params.model_dump(mode="json", by_alias=True)
     document["protocol"] = {"name": name, **params}
@@ -104,7 +106,20 @@ def resolve(experiment: Experiment, clock: str) -> tuple[dict[str, Any], dict[st
         for key in keys:
             holder = holder[key]
         holder[last] = f"inputs/{name}"
+    for (_, program, _, index), tree in experiment.carried.items():
+        prefix = ""  # a folder, since the node's copy keeps the file's name
+        top = next(iter(tree)).partition("/")[0]
+        while (held := _under(inputs, prefix + top)) and held != {
+            prefix + k: v for k, v in tree.items()
+        }:
+            prefix += f"{len(inputs)}/"
+        inputs |= {prefix + name: content for name, content in tree.items()}
+        document["programs"][program]["files"][index] = f"inputs/{prefix}{top}"
     return document, inputs
+
+
+def _under(files: dict[str, bytes], top: str) -> dict[str, bytes]:
+    return {name: content for name, content in files.items() if f"{name}/".startswith(f"{top}/")}
 
 
 def _yaml(data: Any, flow_style: bool | None = None) -> str:

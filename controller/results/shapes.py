@@ -100,6 +100,14 @@ class RoutingSummary(TypedDict, total=False):
     agents_mean: float | None
 
 
+class ProgramSummary(TypedDict):
+    name: str
+    node: NodeId
+    exit_code: int | None
+    stdout: str | None
+    stderr: str | None
+
+
 class Summary(ApplicationSummary, EnergySummary):
     format: int
     status: Outcome
@@ -137,3 +145,5 @@ class Summary(ApplicationSummary, EnergySummary):
     stray_datagrams: int
     failures: list[Failure]
     warnings: list[str]
+    programs: list[ProgramSummary]
+    ip_drops: dict[str, int]

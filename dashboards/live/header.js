@@ -34,7 +34,8 @@ function hostSign() {
     const why = `99th percentile of lag since the start: ${delay(fidelity.lag_p99_s)}. ` +
       `Lost by the host: ${fidelity.host_drops}.`;
     if (fidelity.ok) return [ended ? "Host kept up" : "Host keeps up", "good", why];
-    const advice = `${ended ? "rerun at" : "try"} ${number(fidelity.suggested_speed)}×`;
+    const slower = `${ended ? "rerun at" : "try"} ${number(fidelity.suggested_speed)}×`;
+    const advice = run.setup.fixed_speed ? "it needs less traffic" : slower;
     return [`Host fell behind: ${advice}`, "bad", why];
   }
   const achieved = achievedSpeed(), why = "On the virtual clock, the host's load changes no result.";
@@ -63,7 +64,10 @@ export function updateHeader() {
   const { setup, status } = run, phase = run.trouble ?? status.state;
   document.body.dataset.phase = phase;
   setPill(byId("state"), PHASES[phase]);
-  byId("pause").disabled = byId("speed").disabled = !isLive();
+  for (const control of [byId("pause"), byId("speed")]) {
+    control.disabled = !isLive() || Boolean(setup?.fixed_speed);
+    if (setup?.fixed_speed) control.title = "Real programs cannot be paused or slowed";
+  }
   byId("host").hidden = Boolean(run.trouble);
   if (!setup) return;
   document.title = `${setup.scenario} · ${PHASES[phase][0]} · Hopyard`;

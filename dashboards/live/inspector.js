@@ -55,6 +55,7 @@ function describeNode(node) {
       ["State", state],
       battery !== null && ["Battery", format.percent(battery)],
       ["Links", neighbours(node).length],
+      detail?.ip && ["Address", detail.ip],
       detail?.pid && ["Process", detail.pid],
       detail?.host && ["Host", detail.host],
       detail?.restarts && ["Restarts", detail.restarts],
@@ -101,7 +102,7 @@ function describeFlow(flow) {
   return {
     title: flow.name ?? `Flow ${flowEnds(flow)}`,
     facts: [
-      ["Offered", `${format.number(flow.rate)} packets/s`],
+      ["Offered", flow.rate ? `${format.number(flow.rate)} packets/s` : "by programs"],
       ["Delivered", `${format.count(flow.delivered)} of ${format.count(flow.sent)}`],
       ["Mean delay", format.delay(flow.delay_mean_s)],
       ["Mean hops", format.number(flow.delivered ? flow.hops / flow.delivered : null)],

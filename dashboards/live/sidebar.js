@@ -12,7 +12,7 @@ const readings = new Map(); // by flow: its recent totals, oldest first
 
 /** The share delivered of the packets that lately met their fate; undefined if too soon to say. */
 function recentDelivery(flow) {
-  const nowS = run.status.time_s, windowS = Math.max(LATELY_S, LATELY_PACKETS / flow.rate);
+  const nowS = run.status.time_s, windowS = Math.max(LATELY_S, LATELY_PACKETS / (flow.rate ?? 1));
   if (!readings.has(flow.id)) readings.set(flow.id, []);
   const past = readings.get(flow.id);
   if (!past.length || nowS - past.at(-1).atS > windowS / 20) past.push({ atS: nowS, flow });

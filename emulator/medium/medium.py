@@ -35,6 +35,7 @@ class Medium:
         self.turnaround_ns = to_ns(scenario.turnaround)
         self.agenda = Agenda()
         self._books = books
+        self._talks: dict[tuple[int, int], int] = {}
         self._outbox = Outbox(self.agenda, self.turnaround_ns)
         self.air = Air(world, self.agenda, self._outbox, books, wants)
         self.network = self.air.network
@@ -115,6 +116,14 @@ class Medium:
         for frames in (*queues, self.air.travelling()):
             yield from (frame.copy for frame in frames if frame.copy)
 
+    def _talk(self, src: int, dst: int, time_ns: int) -> int:
+        """The flow of two nodes' programs, which starts with their first packet."""
+        if (src, dst) not in self._talks:
+            flow = self.script.add_talk(src, dst, time_ns)
+            self._talks[src, dst] = flow.index
+            self.traffic.start(flow)
+        return self._talks[src, dst]
+
     def _take(self, time_ns: int, node: int, life: int, records: Any) -> None:
         station, books = self.stations[node], self._books
         if station.down or station.life != life:
@@ -132,6 +141,9 @@ class Medium:
                 books.deliver(node, record[1], record[2], time_ns)
             elif kind == wire.HOLD:
                 books.hold(node, record[1])
+            elif kind == wire.CREATED_BY_PROGRAM:
+                flow = self._talk(node, record[1][1][0], time_ns)
+                books.create(node, record[1], flow, record[2], time_ns)
             elif kind == wire.CRASHED:
                 self.crash(node, record[1], record[2])
                 return  # the crash has released all that the node held

@@ -30,10 +30,10 @@ class Traffic:
         self._seed = seed
 
     def plan(self, flow: Flow) -> None:
-        self._agenda.from_outside(flow.start_ns, FLOW, flow.index, self._start, flow)
+        self._agenda.from_outside(flow.start_ns, FLOW, flow.index, self.start, flow)
         self._agenda.from_outside(flow.stop_ns, FLOW, flow.index, self.stop, flow)
 
-    def _start(self, flow: Flow) -> None:
+    def start(self, flow: Flow) -> None:
         if flow.index in self.stopped_ns:
             return
         self.running[flow.index] = flow
@@ -70,7 +70,7 @@ class Traffic:
 
     def _ends(self, flow: Flow) -> list[int]:
         """The running nodes with a lasting part in a flow."""
-        ends = flow.dsts if flow.settings.redraw else (flow.src, *flow.dsts)
+        ends = flow.dsts if flow.settings.redraw or flow.of_programs else (flow.src, *flow.dsts)
         return [node for node in ends if node is not None and not self._stations[node].down]
 
     def _tell_start(self, flow: Flow, node: int) -> None:

@@ -15,7 +15,7 @@ MAX_ALIASED_VALUES = 100_000  # that aliases may add to those written out
 
 # Under these keys, `0010`, `00e1` and `1.10` are names, whatever YAML makes of them.
 _NAMING_KEYS = {"node", "nodes", "src", "dst", "link", "links", "groups", "flow", "clusters"}
-_TEXT_KEYS = {"file", "description"}
+_TEXT_KEYS = {"file", "files", "description", "run"}
 
 
 class Document:

@@ -10,6 +10,7 @@ from emulator.scenario.measures import Measures
 from emulator.scenario.mobility import Mobility
 from emulator.scenario.organisation import Organisation
 from emulator.scenario.power import Energy, Sleep
+from emulator.scenario.programs import Program
 from emulator.scenario.radio import IdealRadio, Radio
 from emulator.scenario.topology import Topology
 from emulator.scenario.traffic import Traffic
@@ -50,6 +51,8 @@ class Scenario(Strict):
     protocol: Annotated[dict[str, Any], BeforeValidator(_protocol)]
     traffic: Annotated[list[Traffic], OneOrMany] = Field(default_factory=list)
     organisation: Organisation | None = None
+    ip: bool | None = None
+    programs: Annotated[list[Program], OneOrMany] | None = None
     events: Annotated[list[Event], OneOrMany] = Field(default_factory=list)
     turnaround: Annotated[Seconds, Field(ge=1e-9, le=1)] = 100e-6
     max_lag: Period = 0.01

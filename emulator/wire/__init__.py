@@ -40,6 +40,7 @@ HOLD = 2  # copy
 RELEASE = 3  # copy, drop reason or None
 DELIVERED = 4  # packet id, hops
 CRASHED = 5  # the reason in a line, traceback or None
+CREATED_BY_PROGRAM = 6  # copy, size
 
 # Between the controller and a daemon: (kind, ...).
 GRANT = 0  # inputs, until_ns: run to that time, and answer DONE
@@ -49,17 +50,19 @@ INPUTS = 3  # inputs
 OUTPUTS = 4  # outputs, how late the daemon is
 ASK = 5  # request, question, arguments
 ANSWER = 6  # request, result
+PROGRAM = 7  # its number, an exit code or None, whether it is running
+TROUBLE = 8  # why the daemon cannot be a node
 
 
 pack: Callable[[object], bytes] = msgpack.Packer().pack  # `packb` makes a buffer for each call
 unpack: Callable[[bytes], Any] = partial(msgpack.unpackb, use_list=False, strict_map_key=False)
 
 
-def data_body(message: object, copy: Copy, hops: int, payload_bytes: int) -> bytes:
+def data_body(message: object, copy: Copy, hops: int, payload: bytes) -> bytes:
     """A frame's body is `[message]`, or `[message, src, seq, dst or dsts, hops, payload]`."""
     packet, dsts = copy
     seq, src = divmod(packet, 1 << ADDRESS_BITS)
-    return pack((message, src, seq, dsts if dsts[1:] else dsts[0], hops, bytes(payload_bytes)))
+    return pack((message, src, seq, dsts if dsts[1:] else dsts[0], hops, payload))
 
 
 def copy_in(body: tuple[Any, ...]) -> Copy | None:

@@ -17,6 +17,7 @@ from emulator.world.mobility.track import Track
 class Context:
     folder: Path  # paths in the scenario start here
     files: dict[KeyPath, TextFile] = field(default_factory=dict)  # by the key that names each
+    carried: dict[KeyPath, dict[str, bytes]] = field(default_factory=dict)  # programs' files
     warnings: list[tuple[KeyPath, str]] = field(default_factory=list)
 
     def read(self, name: str, path: KeyPath) -> TextFile:

@@ -32,6 +32,7 @@ class Flow:
     start_ns: int
     stop_ns: int
     edge: int | None = None  # of the organisation, if that made the flow
+    of_programs: bool = False  # it stands for all that two nodes' programs send, at no set rate
 
 
 def draw_ends(

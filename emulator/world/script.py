@@ -6,6 +6,7 @@ from typing import Any
 from emulator.errors import KeyPath, bad_key
 from emulator.scenario import events
 from emulator.scenario.events import Event
+from emulator.scenario.traffic import FlowSettings
 from emulator.units import NEVER, to_ns
 from emulator.world.flows import Flow, FlowPlanner
 from emulator.world.organisation import Roster
@@ -56,6 +57,20 @@ class Script:
         self.steps.append(Step(len(self.steps), event, at_ns, until_ns, target))
         return self.steps[-1]
 
+    def add_talk(self, src: int, dst: int, time_ns: int) -> Flow:
+        """A flow for the IP packets from one node to another."""
+        names = self.layout.names
+        settings = FlowSettings(src=names[src], dst=[names[dst]], rate=1, name="ip")
+        self.flows.append(Flow(len(self.flows), src, (dst,), settings, time_ns, NEVER, None, True))
+        return self.flows[-1]
+
+    def as_saved(self, step: Step) -> Event:
+        """A saved scenario has none of the programs' flows, so later ones have lower numbers."""
+        if isinstance(step.event, events.StopFlow) and step.event.flow == step.target[0].index:
+            talks = sum(flow.of_programs for flow in self.flows[: step.target[0].index])
+            return step.event.model_copy(update={"flow": step.target[0].index - talks})
+        return step.event
+
     def _target(self, event: Event, path: KeyPath) -> Any:
         match event:
             case events.LinkDown() | events.LinkUp() | events.SetLink():
@@ -87,6 +102,8 @@ class Script:
         if not found:
             known = f"the flows are 0 to {len(self.flows) - 1}" if self.flows else "there are none"
             raise bad_key(path, f"unknown flow {event.flow!r}; {known}")
+        if not (found := [flow for flow in found if not flow.of_programs]):
+            raise bad_key(path, "programs send this flow; end them, or kill their node")
         return found
 
 

@@ -13,6 +13,7 @@ from emulator.world.flows import FlowPlanner, plan_traffic
 from emulator.world.mobility.plan import place_nodes
 from emulator.world.mobility.track import Track
 from emulator.world.organisation import plan_organisation
+from emulator.world.programs import Launch, plan_programs
 from emulator.world.script import Script, link_directions
 from emulator.world.sleep import Schedule, plan_sleep
 from emulator.world.topology import Layout, LinkValues, Pair
@@ -29,6 +30,7 @@ class World:
     schedules: dict[int, Schedule]
     batteries_j: list[float]  # empty without the `energy` key
     script: Script
+    programs: list[Launch]
 
     @property
     def names(self) -> Names:
@@ -64,7 +66,8 @@ def build_world(scenario: Scenario, context: Context, max_sinks: int | None = No
     schedules = plan_sleep(scenario, layout.names)
     energy = scenario.energy
     batteries_j = plan_batteries(energy, layout.names, scenario.seed) if energy else []
-    return World(scenario, layout, tracks, link_values, schedules, batteries_j, script)
+    programs = plan_programs(scenario, layout.names, context)
+    return World(scenario, layout, tracks, link_values, schedules, batteries_j, script, programs)
 
 
 def _check_radio(radio: AnyRadio, layout: Layout) -> None:

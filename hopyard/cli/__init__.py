@@ -17,6 +17,7 @@ from hopyard.own_packages import HiddenPackage, claim
 # Each is a module here, with a function or a Typer group named `command`.
 COMMANDS = {
     "check": "Validate a scenario, and describe its network.",
+    "exec": "Open a shell, or run a command, inside a live node.",
     "list": "List protocols and their parameters, bundled scenarios and studies.",
     "new-protocol": "Write a working protocol and its test, to start from.",
     "predict": "Compute where termite or aco settles, without a run.",

@@ -11,6 +11,7 @@ from controller.live.snapshot import current_links, position_of
 from controller.results.ledger import Ledger
 from emulator.errors import InputError
 from emulator.medium.medium import Medium
+from emulator.names import some
 from emulator.radio.station import Wants
 from emulator.scenario.base import LONGEST_S
 from emulator.units import TIME, to_ns, to_s
@@ -50,6 +51,8 @@ def _describe_network(experiment: Experiment, at: str, as_json: bool) -> None:
         raise InputError(f"--at: must be from 0 to {LONGEST_S:g}s")
     if time_ns > world.duration_ns:
         complain("warning", f"--at: the run ends at {world.scenario.duration:g}s")
+    if experiment.real_hosts and world.scenario.clock != "real":
+        complain("warning", f"clock: {experiment.real_hosts} needs the real clock; remove this key")
     medium = Medium(world, Ledger(lambda flow, count: None, lambda fate: None), Wants())
     while medium.time_ns <= time_ns:
         medium.advance(time_ns + 1)
@@ -85,6 +88,9 @@ def _print_text(experiment: Experiment, medium: Medium, time_ns: int, links: int
         ("links", f"{links}, mean degree {2 * links / max(1, len(running)):.1f}, "
                   + ("connected" if parts == 1 else f"in {parts} parts")),
     ]  # fmt: skip
+    for launch in world.programs[:_MOST_FLOWS]:
+        where = some([names[node] for node in launch.nodes])
+        rows.append(("program", f"{launch.name} on {where}, at {to_s(launch.at_ns):g}s"))
     for flow in world.script.flows[:_MOST_FLOWS]:
         if flow.src is not None:
             reached = reachable(flow.src, onward.__getitem__) if flow.src in running else set()

@@ -11,9 +11,13 @@ from typer.core import TyperGroup
 from emulator.errors import InputError
 from emulator.units import TIME
 from hopyard.cli.terminal import views
-from hopyard.cli.terminal.arguments import EXIT_BAD_INPUT, EXIT_FAILED, JsonOption
-from hopyard.cli.terminal.output import complain
-from hopyard.client import ApiError, Client
+from hopyard.cli.terminal.arguments import (
+    ApiOption,
+    JsonOption,
+    TokenOption,
+)
+from hopyard.cli.terminal.asking import ask, connect
+from hopyard.client import DEFAULT_ADDRESS, Client
 from hopyard.text import printable
 
 
@@ -55,24 +59,15 @@ class _Target:
 @command.callback()
 def _connect(
     context: Context,
-    api: Annotated[
-        str, typer.Option(metavar="HOST:PORT", envvar="HOPYARD_API", help="The run's API.")
-    ] = "127.0.0.1:8420",
-    token: Annotated[str | None, typer.Option(envvar="HOPYARD_TOKEN", help="Its token.")] = None,
+    api: ApiOption = DEFAULT_ADDRESS,
+    token: TokenOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    try:
-        context.obj = _Target(Client(api, token=token), as_json)
-    except ValueError as error:
-        raise InputError(str(error)) from None
+    context.obj = _Target(connect(api, token), as_json)
 
 
 def _ask(context: Context, call: Callable[[Client], Any], view: Callable[[Any], str]) -> None:
-    try:
-        answer = call(context.obj.client)
-    except ApiError as error:
-        complain("error", f"{error}" if error.status else f"{error}; give its address with --api")
-        raise typer.Exit(EXIT_BAD_INPUT if error.status in (400, 404) else EXIT_FAILED) from None
+    answer = ask(lambda: call(context.obj.client))
     print(json.dumps(answer, indent=2) if context.obj.as_json else printable(view(answer)))
 
 

@@ -12,12 +12,12 @@ from emulator.units import Dimension
 from hopyard.cli.terminal.output import columns, complain
 from hopyard.lab.studies.study import load_study, study_names
 from hopyard.text import printable
-from node_daemon.runtime.loader import BUNDLED, installed, load_protocol
+from node_daemon.runtime.loader import NAMED, installed, load_protocol
 
 
 def command() -> None:
     print("Protocols")
-    for name in [*BUNDLED, *sorted(set(installed()) - set(BUNDLED))]:
+    for name in [*NAMED, *sorted(set(installed()) - set(NAMED))]:
         try:
             protocol = load_protocol(name)
             fields = params_model(protocol).model_fields.values()

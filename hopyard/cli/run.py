@@ -30,7 +30,7 @@ from hopyard.cli.terminal.arguments import (
     SetOption,
 )
 from hopyard.cli.terminal.loading import load_experiment
-from hopyard.cli.terminal.output import say
+from hopyard.cli.terminal.output import complain, say
 from hopyard.cli.terminal.summary import format_failure, format_summary
 from hopyard.text import counted, share
 
@@ -109,6 +109,8 @@ def run_in_terminal(
             say("\n" + format_summary(summary))
         for failure in summary["failures"][:_MOST_EVENTS]:
             say(format_failure(failure), to_errors=True)
+        for warning in summary["warnings"][len(experiment.warnings) :]:
+            complain("warning", warning)
         if run.folder:
             tell(f"Results: {run.folder.path}")
         if keep_open and listener and summary["status"] != "interrupted":

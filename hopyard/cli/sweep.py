@@ -89,6 +89,11 @@ def format_results(results: SweepResults) -> str:
         complete = sum(run.status == "complete" for run in results.runs_at(point))
         figures = [_figure(results.mean(point, name), scale) for name, (_, scale) in shown.items()]
         means.append([*_labels(point), complete, *figures])
+    if results.has_real_clock:
+        for row, cell in zip(
+            means, ["fidelity", *map(results.fidelity, results.points)], strict=True
+        ):
+            row.append(cell)
     text = f"Means, with 95% confidence intervals\n{columns(means)}\n"
 
     first = results.points[0]["protocol"]

@@ -19,7 +19,7 @@ class Custodian(typing.Protocol):
 class Packet:
     """One copy of a packet. The node holds it for as long as the protocol keeps this object."""
 
-    __slots__ = ("_custody", "dsts", "hops", "id", "size", "src")
+    __slots__ = ("_custody", "_payload", "dsts", "hops", "id", "size", "src")
 
     def __init__(
         self, custody: Custodian, id: int, dsts: tuple[int, ...], size: int, hops: int
@@ -30,6 +30,7 @@ class Packet:
         self.dsts = dsts
         self.size = size  # payload bytes
         self.hops = hops  # links that this copy has crossed
+        self._payload = b""  # what a real program sent; a flow's payload is zeros
         custody.keep(self)
 
     @property

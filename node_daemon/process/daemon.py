@@ -24,6 +24,7 @@ class Order(NamedTuple):
     hub: tuple[str, int]
     chunk_bytes: int
     stuck_s: float | None  # after which it gives up a node itself, to save the others in it
+    programs: tuple[int, list[Any]] | None  # with a `wlan0`: the node, and what it is to start
 
 
 class Daemon:
@@ -34,7 +35,7 @@ class Daemon:
         self._ident = order.ident
         self._transport = Transport(secret, order.ident, order.chunk_bytes)
         self._transport.open(partial(udp.send, sock, order.hub))
-        self._alarm = Alarm(self._keep_time)
+        self._stuck_s = order.stuck_s
         self._pace: Pace | None = None  # None while time is granted instead
         self._now_ns = 0
         self._end_ns = 0
@@ -42,9 +43,13 @@ class Daemon:
         self._lags = Lags()
         self._steps = Lags()
         self._strays = 0
-        if order.stuck_s:
-            Watchdog(lambda: host.running, order.stuck_s)
-        asyncio.get_running_loop().add_reader(sock.fileno(), self._read)
+
+    def start(self) -> None:
+        """Within the event loop."""
+        self._alarm = Alarm(self._keep_time)
+        if self._stuck_s:
+            Watchdog(lambda: self._host.running, self._stuck_s)
+        asyncio.get_running_loop().add_reader(self._sock.fileno(), self._read)
 
     def _read(self) -> None:
         """One datagram. Most often there is no second, and finding that out costs an exception."""

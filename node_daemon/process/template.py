@@ -16,14 +16,17 @@ import select
 import signal
 import socket
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NoReturn
 
 import msgpack
 import uvloop
 
+from emulator import wire
 from emulator.errors import InputError, explain_os_error
 from emulator.wire import pack
+from emulator.wire.transport import Transport
 from node_daemon.process import echo, udp
 from node_daemon.process.alarm import LIBC
 from node_daemon.process.daemon import Daemon, Order
@@ -37,6 +40,7 @@ _PR_SET_PDEATHSIG, _PR_SET_NAME = 1, 15
 class Template:
     def __init__(self, control: socket.socket) -> None:
         self._control = control
+        self._make_daemon: Callable[..., Daemon] = _make_plain_daemon
         self._pids: dict[int, int] = {}  # by daemon
         self._echoes: dict[socket.socket, bytes] = {}  # a socket and the secret, once known
         self._lifeline, self._lifeline_holder = os.pipe()  # closes when this process ends
@@ -48,7 +52,8 @@ class Template:
     def serve(self) -> None:
         commands = self._commands()
         try:
-            for name, *settings, secret, host in commands:
+            for (name, *settings), plan, secret, host in commands:
+                self._make_daemon = _make_plain_daemon if plan is None else _prepare_ground(plan)
                 setup = Setup.of(load_protocol(name), *settings)
                 self._echoes[sock := udp.bound_socket(host)] = secret
                 gc.collect()
@@ -68,8 +73,9 @@ class Template:
         finally:
             for pid in self._pids.values():
                 os.kill(pid, signal.SIGKILL)
-            for pid in self._pids.values():
-                os.waitpid(pid, 0)
+            with contextlib.suppress(ChildProcessError):
+                while True:  # for the daemons, and for any node's init that they leave to us
+                    os.wait()
 
     def _commands(self) -> Iterator[Any]:
         unpacker = msgpack.Unpacker(use_list=False, strict_map_key=False, max_buffer_size=0)
@@ -111,7 +117,7 @@ class Template:
             loop = asyncio.get_running_loop()
             loop.set_exception_handler(_die)
             loop.add_reader(self._lifeline, os._exit, 0)
-            Daemon(Host(setup), sock, secret, order)
+            daemon.start()
             await loop.create_future()
 
         try:
@@ -124,10 +130,29 @@ class Template:
             if LIBC:  # reaches even a daemon that is stuck and never reads its lifeline
                 LIBC.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL, 0, 0, 0)
                 LIBC.prctl(_PR_SET_NAME, b"hopyard-node", 0, 0, 0)
+            daemon = self._make_daemon(setup, sock, secret, order)
             uvloop.new_event_loop().run_until_complete(serve())
+        except InputError as error:
+            transport = Transport(secret, order.ident, order.chunk_bytes)
+            transport.open(partial(udp.send, sock, order.hub))
+            transport.send((wire.TROUBLE, str(error)))
+            select.select([self._lifeline], [], [])  # an exit could be reported first
         except BaseException:
             traceback.print_exc()
         os._exit(1)
+
+
+def _make_plain_daemon(setup: Setup, sock: socket.socket, secret: bytes, order: Order) -> Daemon:
+    return Daemon(Host(setup), sock, secret, order)
+
+
+def _prepare_ground(plan: tuple[Any, ...]) -> Callable[..., Daemon]:
+    """Before the protocol is loaded, which might start a thread."""
+    from node_daemon.ip.network import Ground
+    from node_daemon.ip.plan import Plan
+    from node_daemon.process.ip_daemon import IpDaemon
+
+    return partial(IpDaemon, Ground(Plan(*plan)))
 
 
 def _die(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:

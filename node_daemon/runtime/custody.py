@@ -45,7 +45,9 @@ class Custody:
 
     def split(self, packet: Packet, dsts: tuple[int, ...]) -> Packet:
         self._records.append((wire.HOLD, (packet.id, dsts)))
-        return Packet(self, packet.id, dsts, packet.size, packet.hops)
+        part = Packet(self, packet.id, dsts, packet.size, packet.hops)
+        part._payload = packet._payload
+        return part
 
     def drop(self, packet: Packet, reason: str) -> None:
         if not isinstance(reason, str) or not 0 < len(reason) <= MAX_REASON_LENGTH:

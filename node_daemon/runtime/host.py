@@ -27,11 +27,12 @@ _HANDLERS: dict[int, Callable[..., None]] = {
 
 
 class Host:
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, make_node: Callable[..., Node] = Node) -> None:
         self.nodes: dict[int, Node] = {}
         self.timers: Timers[Node] = Timers()
         self.running: Node | None = None  # the latest to be called, until outputs are taken
         self._setup = setup
+        self._make_node = make_node
         self._outputs: list[wire.Output] = []
 
     def run(self, inputs: Iterable[wire.Input], until_ns: int) -> list[wire.Output]:
@@ -52,7 +53,7 @@ class Host:
     def fire(self, now_ns: int) -> None:
         """Fire the timer whose deadline `timers.next_ns` just gave."""
         node, timer = self.timers.pop()
-        self._step(node, now_ns, Node.fire, (timer,))
+        self.step(node, now_ns, Node.fire, (timer,))
 
     def handle(self, now_ns: int, kind: int, addresses: Sequence[int], args: Any) -> None:
         if kind == wire.RECEIVE:
@@ -60,12 +61,12 @@ class Host:
             return
         for address in addresses:
             if kind == wire.START:
-                self.nodes[address] = Node(self._setup, self.timers, address, args[0])
-                self._step(self.nodes[address], now_ns, Node.start, args[1:])
+                self.nodes[address] = self._make_node(self._setup, self.timers, address, args[0])
+                self.step(self.nodes[address], now_ns, Node.start, args[1:])
             elif kind == wire.KILL:
                 self._remove(address)
             elif node := self.nodes.get(address):
-                self._step(node, now_ns, _HANDLERS[kind], args)
+                self.step(node, now_ns, _HANDLERS[kind], args)
 
     def _receive(
         self, now_ns: int, addresses: Sequence[int], sender: int, to: int, body: bytes, size: int
@@ -77,14 +78,14 @@ class Host:
             if (node := self.nodes.get(address)) is None:
                 continue
             self.running, node.now_ns = node, now_ns
-            try:  # `_step`, written out: most of a run's calls pass here
+            try:  # `step`, written out: most of a run's calls pass here
                 node.receive(sender, to, parts if shared else wire.unpack(body), size)
             except (Exception, SystemExit) as error:
                 self._crash(node, error)
             if node.records:
                 self._collect(node)
 
-    def _step(self, node: Node, now_ns: int, handler: Callable[..., None], args: Any) -> None:
+    def step(self, node: Node, now_ns: int, handler: Callable[..., None], args: Any) -> None:
         self.running, node.now_ns = node, now_ns
         try:
             handler(node, *args)

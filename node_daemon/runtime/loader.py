@@ -33,6 +33,9 @@ def _bundled() -> dict[str, str]:
 
 
 BUNDLED = _bundled()
+# Under these the nodes' own kernels route, so they run on the real clock only.
+IN_KERNEL = {"kernel": "node_daemon.ip.kernel:Kernel", "babeld": "node_daemon.ip.kernel:Babeld"}
+NAMED = BUNDLED | IN_KERNEL
 
 
 def installed() -> "dict[str, EntryPoint]":
@@ -50,8 +53,8 @@ def split_file(name: str) -> tuple[str, str] | None:
 
 
 def load_protocol(name: str) -> type[Protocol]:
-    if name in BUNDLED:
-        module, _, class_name = BUNDLED[name].partition(":")
+    if name in NAMED:
+        module, _, class_name = NAMED[name].partition(":")
         found = getattr(importlib.import_module(module), class_name)
     elif parts := split_file(name):
         found = _from_file(Path(parts[0]), parts[1])
@@ -61,7 +64,7 @@ def load_protocol(name: str) -> type[Protocol]:
         except Exception as error:
             raise InputError(f"{entry.value} cannot be loaded: {describe(error)[0]}") from None
     else:
-        hint = suggest(name, [*BUNDLED, *installed()])
+        hint = suggest(name, [*NAMED, *installed()])
         raise InputError(f"unknown protocol '{name}'; {hint} (your own is named as file.py:Class)")
     return _checked(found, name)
 

@@ -125,9 +125,12 @@ class Node:
         self._plan_packet(flow, dsts, size, times)
         self.generate(flow, dsts, size)
 
-    def generate(self, flow: int, dsts: tuple[int, ...], size: int) -> None:
-        packet_id = self._next_seq << wire.ADDRESS_BITS | self.address
+    def new_packet_id(self) -> int:
         self._next_seq += 1
+        return (self._next_seq - 1) << wire.ADDRESS_BITS | self.address
+
+    def generate(self, flow: int, dsts: tuple[int, ...], size: int) -> None:
+        packet_id = self.new_packet_id()
         self.records.append((wire.CREATED, (packet_id, dsts), flow, size))
         self.protocol.on_packet(Packet(self.custody, packet_id, dsts, size, 0))
 
@@ -141,7 +144,7 @@ class Node:
             body = wire.pack((message,))
         else:
             copy = self.custody.copy_of(packet)
-            body = wire.data_body(message, copy, packet.hops, packet.size)
+            body = wire.data_body(message, copy, packet.hops, packet._payload or bytes(packet.size))
         size = max(len(body), int(pad_to))
         if size > wire.MAX_FRAME_BYTES:
             raise ValueError(f"a frame holds at most {wire.MAX_FRAME_BYTES} bytes, not {size}")

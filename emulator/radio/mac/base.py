@@ -13,6 +13,7 @@ class Mac(ABC):
 
     reports_failures = True  # a sender learns that its unicast did not arrive
     listening_share = 1.0  # of the time that a radio is on and has nothing to do
+    ip_in_header = 0  # bytes of `radio.header` that stand for IP and UDP
 
     def __init__(self, air: Air) -> None:
         self.air = air

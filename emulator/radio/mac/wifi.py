@@ -41,6 +41,7 @@ class Wifi(Mac):
         super().__init__(air)
         assert isinstance(air.radio, WifiRadio)
         self._radio = radio = air.radio
+        self.ip_in_header = min(28, radio.header)
         self._carrier = Carrier(air)
         self._dcfs = [_Dcf(node, radio.cw_min) for node in range(len(air.stations))]
         self._streams = NodeStreams(air.seed, "backoff")

@@ -30,3 +30,7 @@ ResumedOutOption = Annotated[
 JobsOption = Annotated[
     int | None, typer.Option(metavar="N", min=1, help="Runs at once. Default: one a core.")
 ]
+ApiOption = Annotated[
+    str, typer.Option(metavar="HOST:PORT", envvar="HOPYARD_API", help="The run's API.")
+]
+TokenOption = Annotated[str | None, typer.Option(envvar="HOPYARD_TOKEN", help="Its token.")]

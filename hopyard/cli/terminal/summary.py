@@ -2,7 +2,15 @@
 
 from controller.results.shapes import Failure, FlowSummary, HostSummary, RoutingSummary, Summary
 from hopyard.cli.terminal.output import columns
-from hopyard.text import counted, scaled, seconds, share
+from hopyard.text import (
+    PROGRAM_COLUMNS,
+    counted,
+    program_rows,
+    scaled,
+    seconds,
+    share,
+    slower_advice,
+)
 
 FLOW_COLUMNS = ("flow", "from", "to", "sent", "delivered", "delay", "goodput")
 _HOST_COLUMNS = ("host", "nodes", "round trip", "clock offset", "within", "")
@@ -37,6 +45,9 @@ def format_summary(summary: Summary) -> str:
         bandwidth = scaled(s["application_bandwidth_bps"], "bit/s")
         scores = f"utility {s['utility']:,.1f}, performance {s['performance']:.3f}"
         rows.insert(-1, ("application", f"{bandwidth}, {scores}"))
+    if refused := s.get("ip_drops"):
+        counts = (f"{count:,} {reason}" for reason, count in refused.items())
+        rows.insert(-1, ("not carried", ", ".join(counts)))
     rows[-1:-1] = _measure_rows(s.get("measures", {}))
     if s["failures"]:
         rows.append(
@@ -53,6 +64,10 @@ def format_summary(summary: Summary) -> str:
     if trees := [_tree_row(flow) for flow in s["flows"][:_MOST_FLOWS] if flow["sinks"][1:]]:
         header = ("flow", "transmissions a packet", "best tree", "delivered by sink")
         blocks.append(columns([header, *trees]))
+    if programs := s.get("programs"):
+        blocks.append(columns([PROGRAM_COLUMNS, *program_rows(programs)[:_MOST_FLOWS]]))
+        if more := program_rows(programs)[_MOST_FLOWS:]:
+            blocks[-1] += f"\n  and {len(more)} more in summary.json"
     return "\n\n".join(blocks) + "\n"
 
 
@@ -86,10 +101,8 @@ def _fidelity(summary: Summary) -> str:
     facts += counted(verdict["host_drops"], "host drop")
     if verdict["ok"]:
         return f"ok: {facts}"
-    return (
-        f"NOT OK: the host did not keep up ({facts}), so do not trust these figures. "
-        f"Try --speed {verdict['suggested_speed']:g}, or --clock virtual."
-    )
+    advice = slower_advice(verdict["suggested_speed"])
+    return f"NOT OK: the host did not keep up ({facts}), so do not trust these figures. {advice}"
 
 
 def _host_row(host: HostSummary) -> tuple[object, ...]:

@@ -10,7 +10,7 @@ from emulator.errors import InputError
 from emulator.scenario.document import Document
 from hopyard.lab.sweeps.plan import MAX_RUNS, Settings, Sweep
 from hopyard.lab.sweeps.results import Label
-from node_daemon.runtime.loader import BUNDLED, split_file
+from node_daemon.runtime.loader import NAMED, split_file
 
 _PIECES = re.compile(r"""(?<!\w)"(?:\\.|[^"\\])*"|(?<!\w)'[^']*'|.""", re.DOTALL)
 _SEEDS = re.compile(r"([0-9]{1,20})(?:\s*(?:-|\.\.)\s*([0-9]{1,20}))?")
@@ -92,7 +92,7 @@ def _label_protocols(texts: list[str]) -> dict[str, Settings]:
         if not isinstance(spec, dict) or not isinstance(spec.get("name"), str):
             raise InputError(f"{origin}: expected a name, or {{name: dvr, period: 2s}}")
         name = spec["name"] = (
-            spec["name"].lower() if spec["name"].lower() in BUNDLED else spec["name"]
+            spec["name"].lower() if spec["name"].lower() in NAMED else spec["name"]
         )
         if parts := split_file(name):  # a label holds no path, so that the files may move
             name = f"{Path(parts[0]).name}:{parts[1]}"

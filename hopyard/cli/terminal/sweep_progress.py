@@ -36,6 +36,7 @@ def run_with_progress(plans: dict[Path, Plan], executor: Executor) -> list[Sweep
     """Claims every folder before the first run. Raises KeyboardInterrupt on a signal to end."""
     for warning in dict.fromkeys(each for plan in plans.values() for each in plan.warnings):
         complain("warning", warning)
+    executor.check([job for plan in plans.values() for job in plan.jobs])
     with contextlib.ExitStack() as stack:
         folders = [stack.enter_context(SweepFolder(path, plan)) for path, plan in plans.items()]
         total = sum(len(plan.jobs) for plan in plans.values())

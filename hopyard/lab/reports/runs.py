@@ -12,8 +12,16 @@ from hopyard.lab.reports.page import MOST_ROWS, Html, Page, note, table, tag, ti
 from hopyard.lab.reports.recovery import recoveries_of
 from hopyard.lab.reports.recovery_section import add_recovery
 from hopyard.lab.reports.series import series_plots
-from hopyard.lab.reports.topology import topology_plot
-from hopyard.text import counted, scaled, seconds, share
+from hopyard.lab.reports.topology import flow_ends, topology_plot
+from hopyard.text import (
+    PROGRAM_COLUMNS,
+    counted,
+    program_rows,
+    scaled,
+    seconds,
+    share,
+    slower_advice,
+)
 
 _MOST_FAILURES = 5
 _NETWORK_KEYS = {"seed", "duration", "topology", "mobility", "traffic", "events"}
@@ -45,6 +53,7 @@ def add_runs(page: Page, named: Mapping[str, SavedRun]) -> None:
             page.add(note(f"No packet was {fate}."))
     page.section("Flows")
     _add_flows(page, runs)
+    _add_programs(page, runs)
     if plots := charts.energy_plots(runs):
         page.section("Energy")
         page.show(plots)
@@ -57,12 +66,11 @@ def _warnings(summary: Summary, who: str) -> Iterator[Html]:
         yield warning(tag("b", f"{who} {what} {reached}."), " Its figures cover only that part.")
     verdict = summary["fidelity"]
     if not verdict["ok"]:
-        speed = verdict["suggested_speed"]
         yield warning(
             tag("b", f"{who} is not to be trusted: the host did not keep up."),
             f" The 99th percentile of lag was {seconds(verdict['lag_p99_s'])}, with ",
-            f"{counted(verdict['host_drops'], 'host drop')}. Run it again with ",
-            f"--speed {speed:g}, or with --clock virtual." if speed else "--clock virtual.",
+            f"{counted(verdict['host_drops'], 'host drop')}. ",
+            slower_advice(verdict["suggested_speed"]),
         )
     for failure in summary["failures"][:_MOST_FAILURES]:
         where = "" if failure["node"] is None else f", node {failure['node']}"
@@ -102,6 +110,8 @@ def _facts(run: SavedRun) -> dict[str, str]:
         "run": f"{s['status']}, {s['clock']} clock, Hopyard {s['version']}",
         "digest": s["digest"][:16],
     }
+    if refused := s.get("ip_drops"):
+        facts["not carried"] = ", ".join(f"{n:,} {reason}" for reason, n in refused.items())
     if s["energy_total_j"] is not None:
         facts["energy used"] = f"{s['energy_total_j']:,.2f} J"
         death_s = s["first_death_s"]
@@ -130,7 +140,7 @@ def _add_maps(
     for label, run in runs.items():
         world = run.world
         settings = world.scenario.model_dump(include=_NETWORK_KEYS), world.scenario.radio.range
-        ends = [(flow.src, flow.dsts) for flow in world.script.flows]
+        ends = flow_ends(run)
         last = [track.position(run.summary["time_s"]) for track in world.tracks or ()]
         struck = [(fault.node, fault.link) for fault in faults[label]]
         alike[repr((settings, world.layout.links, last, ends, struck))].append(label)
@@ -154,6 +164,18 @@ def _add_flows(page: Page, runs: Mapping[str, SavedRun]) -> None:
     skip = 0 if len(runs) > 1 else 1
     rows = [(label, *_flow_cells(flow))[skip:] for label, flow in flows]
     page.add(table(header[skip:], rows, "All are in summary.json."))
+
+
+def _add_programs(page: Page, runs: Mapping[str, SavedRun]) -> None:
+    skip = 0 if len(runs) > 1 else 1
+    rows = [
+        (label, *row)[skip:]
+        for label, run in runs.items()
+        for row in program_rows(run.summary.get("programs", ()))
+    ]
+    if rows:
+        page.section("Programs")
+        page.add(table(("run", *PROGRAM_COLUMNS)[skip:], rows, "All are in summary.json."))
 
 
 def _flow_cells(flow: FlowSummary) -> tuple[str, ...]:

@@ -67,7 +67,8 @@ def _add_headline(page: Page, sweep: SweepResults) -> None:
     counts |= {"points": len(sweep.points), "seeds at each": len(sweep.seeds)}
     rows = [("scenario", sweep.name)]
     rows += [(factor, ", ".join(map(str, sweep.labels(factor)))) for factor in sweep.factors]
-    rows.append(("run with", f"Hopyard {sweep.version}, on the virtual clock"))
+    clock = "the clocks named below" if sweep.has_real_clock else "the virtual clock"
+    rows.append(("run with", f"Hopyard {sweep.version}, on {clock}"))
     page.add(tiles((what, f"{count:,}") for what, count in counts.items()), table((), rows))
 
 
@@ -166,8 +167,10 @@ def _add_means(page: Page, sweep: SweepResults, metrics: Sequence[Metric]) -> No
     for point in sweep.points:
         runs = sum(run.status == "complete" for run in sweep.runs_at(point))
         cells = (_interval(sweep.mean(point, m.key), m.scale, runs) for m in metrics)
-        rows.append((*("-" if x is None else x for x in point.values()), runs, *cells))
-    header = (*sweep.factors, "runs", *(metric.label() for metric in metrics))
+        fidelity = [sweep.fidelity(point)] * sweep.has_real_clock
+        rows.append((*("-" if x is None else x for x in point.values()), runs, *cells, *fidelity))
+    header = [*sweep.factors, "runs", *(metric.label() for metric in metrics)]
+    header += ["Fidelity"] * sweep.has_real_clock
     page.add(table(header, rows, "All are in means.csv."))
 
 

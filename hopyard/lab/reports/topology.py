@@ -131,9 +131,20 @@ def _lines(
     axes.add_collection(drawn)
 
 
+def flow_ends(run: SavedRun) -> list[tuple[int, int]]:
+    """From the summary, since the scenario does not say whom programs talked to."""
+    find = run.world.names.find
+    pairs = [
+        (find(flow["src"]), find(dst))
+        for flow in run.summary["flows"]
+        for dst in (flow["dst"] if isinstance(flow["dst"], list) else [flow["dst"]])
+        if flow["src"] is not None and dst is not None
+    ]
+    return [(src, dst) for src, dst in pairs if src is not None and dst is not None]
+
+
 def _draw_flows(axes: Axes, run: SavedRun, points: Floats) -> str:
-    flows = run.world.script.flows
-    ends = [(f.src, dst) for f in flows for dst in f.dsts if f.src is not None and dst is not None]
+    ends = flow_ends(run)
     for src, dst in ends[:_MOST_FLOWS]:
         arrow = FancyArrowPatch(tuple(points[src]), tuple(points[dst]), shrinkA=4, shrinkB=4)
         arrow.set(arrowstyle="-|>", connectionstyle="arc3,rad=0.15", mutation_scale=8)
@@ -162,6 +173,7 @@ def _draw_nodes(axes: Axes, run: SavedRun, points: Floats, faults: Sequence[Faul
         crosses.set(markersize=size + 3, markeredgecolor="white", markeredgewidth=0.4, zorder=4)
     flows = run.world.script.flows[:_MOST_FLOWS]
     ends = [node for flow in flows for node in (flow.src, *flow.dsts) if node is not None]
+    ends += [node for pair in flow_ends(run)[:_MOST_FLOWS] for node in pair]
     wanted = dict.fromkeys([*struck, *ends, *(range(len(points)) if few else ())])
     _name_nodes(axes, points, {n: plain(run.world.names[n], 16) for n in [*wanted][:_MOST_NAMED]})
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from controller.cluster.connection import Cluster, explain
 from controller.cluster.identity import fingerprint
+from controller.cluster.parcel import Parcel, unpack_into
 from emulator.errors import InputError
 from hopyard.lab.sweeps.cluster_task import perform_task
 from hopyard.lab.sweeps.executor import Finishing
@@ -34,13 +35,16 @@ class ClusterPool:
                 "there to read tasks; install it in the environment of `dask scheduler`"
             ) from None
 
-    def run(self, jobs: Iterator[Job], root: Path) -> Finishing:
+    def check(self, jobs: list[Job]) -> None:
+        """Workers come and go, so each run tests the one that it lands on."""
+
+    def run(self, jobs: Iterator[Job], root: Path, alone: bool) -> Finishing:
         pending: dict[Any, Job] = {}
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         sizes = self._sizes()
         try:
             for size in sizes:
-                while len(pending) < size and (job := next(jobs, None)):
+                while len(pending) < (1 if alone else size) and (job := next(jobs, None)):
                     future = self._submit(job)
                     pending[future] = job
                     future.add_done_callback(finished.put)
@@ -50,7 +54,7 @@ class ClusterPool:
                     future = finished.get(timeout=_LOOK_S)
                 except queue.Empty:
                     continue
-                if result := self._result_of(future):
+                if result := self._result_of(future, root / pending[future].name):
                     yield pending.pop(future), result
                     future.release()
                 else:
@@ -79,10 +83,10 @@ class ClusterPool:
         order = pickle.dumps(job)
         return self._cluster.client.submit(perform_task, order, self._fingerprint, key=key)
 
-    def _result_of(self, future: Any) -> Result | None:
+    def _result_of(self, future: Any, folder: Path) -> Result | None:
         """None if the result was lost with the worker that held it, and is being made again."""
         try:
-            result: Result = future.result(timeout=_CHECK_S)
+            answer: tuple[Result, Parcel] = future.result(timeout=_CHECK_S)
         except TimeoutError:
             return None
         except CancelledError as error:
@@ -91,4 +95,9 @@ class ClusterPool:
             ) from None
         except Exception as error:
             return failure(f"Dask could not run it: {explain(error)}")
+        result, parcel = answer
+        if (trouble := unpack_into(folder, parcel)) and result["summary"]:
+            result["summary"]["warnings"].append(
+                f"not all that programs wrote came back: {trouble}"
+            )
         return result

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from controller.cluster.identity import fingerprint
+from controller.cluster.parcel import Parcel, pack_up
 
 if TYPE_CHECKING:
     from hopyard.lab.sweeps.job import Result
@@ -21,7 +22,7 @@ _IDLE_S = 3.0
 _idle: "queue.SimpleQueue[PoolWorker]" = queue.SimpleQueue()
 
 
-def perform_task(order: bytes, expected: str) -> "Result":
+def perform_task(order: bytes, expected: str) -> "tuple[Result, Parcel]":
     # Imported here, because the scheduler imports this module too, and must stay quick.
     from distributed import get_worker
 
@@ -30,7 +31,9 @@ def perform_task(order: bytes, expected: str) -> "Result":
 
     dask = get_worker()
     if fingerprint() != expected:  # a worker may have joined since the check
-        return failure(f"the worker at {dask.address} has another version of Hopyard")
+        return failure(f"the worker at {dask.address} has another version of Hopyard"), Parcel(
+            {}, []
+        )
     job, task = pickle.loads(order), dask.state.tasks[dask.get_current_task()]
     try:
         worker = _idle.get_nowait()
@@ -44,14 +47,14 @@ def perform_task(order: bytes, expected: str) -> "Result":
         while not select.select([worker.answers], [], [], _LOOK_S)[0]:
             if task.state == "cancelled":  # the sweep has ended, or its controller is lost
                 worker.close()
-                return failure("it was cancelled")
-        result = worker.receive()
+                return failure("it was cancelled"), Parcel({}, [])
+        result, parcel = worker.receive(), pack_up(Path(folder))
     if not worker.answers.closed:
         _idle.put(worker)
         timer = threading.Timer(_IDLE_S, _close_one)
         timer.daemon = True
         timer.start()
-    return result
+    return result, parcel
 
 
 def _close_one() -> None:

@@ -10,8 +10,13 @@ Finishing = Generator[tuple[Job, Result], None, None]
 
 
 class Executor(Protocol):
-    def run(self, jobs: Iterator[Job], root: Path) -> Finishing:
+    def check(self, jobs: list[Job]) -> None:
+        """Raise InputError if it is clear beforehand that these cannot run."""
+
+    def run(self, jobs: Iterator[Job], root: Path, alone: bool) -> Finishing:
         """Yield each job once with its result, in any order. Closing this ends the work.
+
+        With `alone`, one runs at a time.
 
         Once a job has been taken, its files are also in `root / job.name`. An executor that cannot
         see that folder writes `job.files` somewhere, and gives that place to `perform`.

@@ -14,6 +14,7 @@ from controller.results.ledger import Fate
 from controller.results.shapes import Summary
 from controller.run import Run
 from emulator.agenda import SAMPLE
+from emulator.errors import InputError
 from emulator.units import to_ns, to_s
 from hopyard.lab.sweeps.results import Point
 
@@ -44,6 +45,8 @@ class Job:
     files: dict[str, bytes]  # the resolved scenario and its inputs, by relative path
     measure: Measure | None = None
     sample: Sample | None = None
+    real_time: bool = False  # its nodes have kernels of their own, so it needs the host to itself
+    daemon: str | None = None  # the program that its protocol is
 
 
 class Result(TypedDict):
@@ -63,6 +66,8 @@ def perform(job: Job, folder: Path) -> Result:
     began_s = time.process_time()
     try:
         result = _run(job, folder)
+    except InputError as error:
+        result = failure(str(error))
     except Exception as error:
         result = failure(f"{type(error).__name__}: {error}", traceback.format_exc())
     result["cpu_s"] = round(time.process_time() - began_s, 3)
@@ -70,7 +75,10 @@ def perform(job: Job, folder: Path) -> Result:
 
 
 def _run(job: Job, folder: Path) -> Result:
-    run = Run(load(folder / SCENARIO_FILE), Options("virtual", workers=0, keep_folder=False))
+    options = Options("virtual", workers=0, keep_folder=False)
+    if job.real_time:
+        options = Options("real", keep_folder=False, programs_in=folder)
+    run = Run(load(folder / SCENARIO_FILE), options)
     fates: list[Fate] = []
     if job.measure:
         run.fate_listeners.append(fates.append)

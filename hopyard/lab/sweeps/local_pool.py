@@ -13,6 +13,7 @@ from pathlib import Path
 from hopyard.lab.sweeps.executor import Finishing
 from hopyard.lab.sweeps.job import Job, Result, failure
 from hopyard.lab.sweeps.worker import describe_exit
+from node_daemon.ip.rehearsal import require_namespaces
 
 
 def count_cores() -> int:
@@ -25,13 +26,18 @@ class LocalPool:
     def __init__(self, size: int | None = None) -> None:
         self._size = size or count_cores()
 
-    def run(self, jobs: Iterator[Job], root: Path) -> Finishing:
+    def check(self, jobs: list[Job]) -> None:
+        for daemon in {job.daemon for job in jobs if job.real_time}:
+            require_namespaces(daemon)
+
+    def run(self, jobs: Iterator[Job], root: Path, alone: bool) -> Finishing:
+        size = 1 if alone else self._size
         workers: list[PoolWorker] = []
         idle: list[PoolWorker] = []
         with selectors.DefaultSelector() as busy:
             try:
                 while True:
-                    while len(busy.get_map()) < self._size and (job := next(jobs, None)):
+                    while len(busy.get_map()) < size and (job := next(jobs, None)):
                         if not idle:
                             workers.append(PoolWorker())
                             idle.append(workers[-1])

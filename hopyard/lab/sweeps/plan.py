@@ -92,7 +92,11 @@ def plan(sweep: Sweep) -> Plan:
         name = experiment.name
         warnings |= dict.fromkeys(experiment.warnings)
         files = {path: contents.setdefault(raw, raw) for path, raw in _files(experiment).items()}
-        jobs.append(Job(run_folder(point, seed), point, seed, files, sweep.measure, sweep.sample))
+        hooks, needs = (
+            (sweep.measure, sweep.sample),
+            (bool(experiment.real_hosts), experiment.protocol.daemon),
+        )
+        jobs.append(Job(run_folder(point, seed), point, seed, files, *hooks, *needs))
     return Plan(name, [point for point, _, _ in points], seeds, jobs, list(warnings))
 
 
@@ -139,7 +143,9 @@ def _check_keys(sweep: Sweep, factors: dict[str, dict[Label, Settings]]) -> None
         if key == "seed":
             raise InputError("a sweep sets `seed` itself; use --seeds")
         if key == "clock":
-            raise InputError("a sweep runs on the virtual clock; leave `clock` out")
+            raise InputError(
+                "a sweep runs on the virtual clock, unless it has programs; leave `clock` out"
+            )
         if key in ("protocol", "protocol.name"):
             raise InputError(f"choose a sweep's protocols with --protocol, and not as `{key}`")
 
@@ -226,7 +232,7 @@ def _load(sweep: Sweep, protocol: str | None, overrides: list[Override], seed: i
 
 
 def _files(experiment: Experiment) -> dict[str, bytes]:
-    document, inputs = resolve(experiment, "virtual")
+    document, inputs = resolve(experiment, "real" if experiment.real_hosts else "virtual")
     # JSON is YAML too, and is a hundred times faster to write and to compare.
     lines = (f" {json.dumps(k)}: {json.dumps(v, ensure_ascii=False)}" for k, v in document.items())
     scenario = "{\n" + ",\n".join(lines) + "\n}\n"

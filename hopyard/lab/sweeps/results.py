@@ -64,6 +64,16 @@ class SweepResults:
     def runs_at(self, point: Point) -> list[Record]:
         return self._runs_by_point[tuple(point[name] for name in self.factors)]
 
+    @cached_property
+    def has_real_clock(self) -> bool:
+        return any(run.summary.get("clock") == "real" for run in self.runs)
+
+    def fidelity(self, point: Point) -> str:
+        """Whether the host kept up with a point's runs."""
+        real = [r.summary for r in self.runs_at(point) if r.summary.get("clock") == "real"]
+        late = sum(not summary["fidelity"]["ok"] for summary in real)
+        return "virtual" if not real else f"NOT OK in {late} of {len(real)}" if late else "ok"
+
     def by_seed(self, point: Point, metric: str) -> dict[int, float]:
         runs = self.runs_at(point)
         return {run.seed: run.metrics[metric] for run in runs if metric in run.metrics}
@@ -122,6 +132,8 @@ def fill_metrics(runs: list[Record]) -> None:
         for name, number in _numbers(document):
             if name not in _NOT_METRICS:
                 run.metrics[f"summary.{name}" if name in run.point else name] = number
+        if run.summary.get("clock") == "real":
+            run.metrics["fidelity.ok"] = int(run.summary["fidelity"]["ok"])
 
 
 def _numbers(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, float]]:

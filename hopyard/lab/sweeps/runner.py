@@ -31,12 +31,14 @@ def run_sweep(
     """Does what the folder still lacks. After Ctrl-C, the tables hold the runs that finished."""
     for name in TABLES:  # if this sweep is killed, an earlier one's must not pass for its own
         (folder.path / name).unlink(missing_ok=True)
-    finishing = executor.run(map(folder.prepare, folder.to_do), folder.path)
     try:
-        with contextlib.closing(finishing):
-            for job, result in finishing:
-                folder.store(job, result)
-                on_result(job, result)
+        for alone in (False, True):
+            jobs = [job for job in folder.to_do if job.real_time == alone]
+            finishing = executor.run(map(folder.prepare, jobs), folder.path, alone)
+            with contextlib.closing(finishing):
+                for job, result in finishing:
+                    folder.store(job, result)
+                    on_result(job, result)
     except KeyboardInterrupt:
         write_tables(read_sweep(folder.path))
         raise
