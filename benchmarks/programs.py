@@ -14,12 +14,12 @@ from common import check, field, finish, report, started, status_of, wait_until
 import hopyard
 
 
-def on_a_line(hops, duration, programs, **radio):
+def on_a_line(hops, duration, programs, seed=1, **radio):
     """The summary, and what the last program printed."""
     line = {"kind": "line", "nodes": hops + 1}
     keys = {"duration": duration, "topology": line, "protocol": "static", "radio": radio}
     with tempfile.TemporaryDirectory() as folder:
-        summary = hopyard.run(keys | {"programs": programs}, out=folder)
+        summary = hopyard.run(keys | {"programs": programs, "seed": seed}, out=folder)
         if summary["status"] != "complete":
             sys.exit(f"a run failed: {summary['failures']}")
         return summary, Path(folder, summary["programs"][-1]["stdout"]).read_text()
@@ -74,12 +74,14 @@ def tcp():
 def udp():
     # Toward the server only: iperf3 gives up if its one datagram of greeting is lost.
     lossy = [{"link": [1, 2], "one_way": True, "loss": 0.05}]
-    summary, end = iperf3(3, "-u -b 1M -l 500", links=lossy)
-    lost, sent = end["sum"]["lost_packets"], end["sum"]["packets"]
+    runs = [iperf3(3, "-u -b 1M -l 500", seed=seed, links=lossy) for seed in (1, 2, 3, 4)]
+    lost, sent = (sum(end["sum"][key] for _, end in runs) for key in ("lost_packets", "packets"))
     error = 1.96 * (0.05 * 0.95 / sent) ** 0.5
     text = f"{lost} of {sent}, {lost / sent:.2%}; expected 5% ± {error:.2%}"
     check("UDP with 5% loss on one link", abs(lost / sent - 0.05) <= error, text)
-    keeps_up("UDP", summary)
+    booked = sum(summary["drops"]["loss"] for summary, _ in runs)
+    print(f"     the ledger has {booked} lost, with those of iperf3's control connection")
+    keeps_up("UDP", max((summary for summary, _ in runs), key=lambda s: s["fidelity"]["lag_p99_s"]))
 
 
 def babeld():
@@ -101,9 +103,10 @@ def _kernel_mb():
     )
 
 
-def _start_200(ip):
+def _start_200(**keys):
     """Seconds until it runs, and megabytes for each node: of its processes, and of the kernel."""
-    scenario = field(200) | {"duration": 60, "protocol": "aodv", "ip": ip}
+    scenario = field(200) | {"duration": 60, "protocol": "aodv", **keys}
+    time.sleep(3)  # for the kernel to free the namespaces of the run before
     began_s, kernel_mb = time.monotonic(), _kernel_mb()
     with started(scenario, "--api", "127.0.0.1:0") as (process, _):
         status = status_of(process)
@@ -116,7 +119,7 @@ def _start_200(ip):
 
 
 def two_hundred():
-    (_, *plain_mb), (start_s, *with_ip_mb) = _start_200(False), _start_200(True)
+    (_, *plain_mb), (start_s, *with_ip_mb) = _start_200(), _start_200(ip=True)
     report("200 nodes with interfaces running", start_s, 15, "s", at_most=1)
     own_mb, kernel_mb = (more - less for more, less in zip(with_ip_mb, plain_mb, strict=True))
     report(
@@ -126,6 +129,8 @@ def two_hundred():
         "MB",
         at_most=1,
     )
+    busy_mb = _start_200(programs={"nodes": "all", "run": ["sleep", 60]})[1:]
+    print(f"     with a program on each: {sum(busy_mb) - sum(plain_mb):.2f} MB, `sleep` included")
 
 
 if __name__ == "__main__":

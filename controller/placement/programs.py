@@ -10,9 +10,12 @@ from pathlib import Path
 
 from controller.experiment.loading import Experiment
 from controller.results.shapes import ProgramSummary
+from emulator.streams import stream
+from emulator.units import to_ns
 from emulator.world.programs import Launch, host_names, unused
 from node_daemon.ip.plan import Plan, Start
 
+_DAEMON_GAP_NS, _DAEMON_SPREAD_NS = to_ns(0.04), to_ns(4)
 _KILLED = 128 + signal.SIGKILL
 _NEIGHBOUR_TABLES = ("/proc/net/stat/arp_cache", "/proc/net/stat/ndisc_cache")
 
@@ -23,6 +26,7 @@ class _Instance:
 
     launch: Launch
     node: int
+    at_ns: int
     output: str
     is_daemon: bool  # the protocol's own
     started: bool = False
@@ -56,6 +60,11 @@ class Programs:
         self._instances: list[_Instance] = []
         self._numbers: list[list[int]] = [[] for _ in world.names]
         stems: list[set[str]] = [set() for _ in world.names]
+        # Daemons that all start in one instant flood the air, and the host, with their greetings.
+        turns = stream(world.scenario.seed, "daemons").sample(
+            range(len(world.names)), len(world.names)
+        )
+        gap_ns = min(_DAEMON_GAP_NS, _DAEMON_SPREAD_NS // len(turns))
         for launch in launches:
             for node in launch.nodes:
                 output = (
@@ -63,7 +72,8 @@ class Programs:
                 )
                 self._numbers[node].append(len(self._instances))
                 is_daemon = bool(argv) and launch is launches[0]
-                self._instances.append(_Instance(launch, node, output, is_daemon))
+                at_ns = turns[node] * gap_ns if is_daemon else launch.at_ns
+                self._instances.append(_Instance(launch, node, at_ns, output, is_daemon))
 
     def open(self) -> Plan:
         if (folder := self.folder) is None:
@@ -98,9 +108,9 @@ class Programs:
         end_ns = self._experiment.world.duration_ns
         every = [(number, self._instances[number]) for number in self._numbers[node]]
         return node, [
-            Start(number, each.launch.at_ns, each.launch.argv, each.output)
+            Start(number, each.at_ns, each.launch.argv, each.output)
             for number, each in every
-            if not each.finished and each.launch.at_ns < end_ns
+            if not each.finished and each.at_ns < end_ns
         ]
 
     def note(self, number: int, code: int | None, running: bool) -> None:

@@ -71,6 +71,8 @@ def _become_init(plan: Plan, node: int, starts: list[Start], daemon: socket.sock
         except (linux.Forbidden, OSError) as error:
             trouble = explain_os_error(error) if isinstance(error, OSError) else str(error)
         daemon.send(wire.pack(("ready", trouble)))
+        if not trouble and not starts:
+            _only_wait(daemon)
         if not trouble:
             environment = node_environment(plan.names[node], dotted(node))
             os.environ.clear()
@@ -81,6 +83,15 @@ def _become_init(plan: Plan, node: int, starts: list[Start], daemon: socket.sock
     except BaseException:
         traceback.print_exc()
     os._exit(0)
+
+
+def _only_wait(daemon: socket.socket) -> None:
+    """With no program to start, `cat` can hold the node, in a twentieth of the memory."""
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # the kernel then reaps what `exec` leaves
+    os.dup2(daemon.fileno(), 0)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    with contextlib.suppress(OSError):
+        os.execvp("cat", ["cat"])
 
 
 def _move_home(plan: Plan, node: int) -> None:

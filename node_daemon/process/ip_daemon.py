@@ -17,6 +17,7 @@ from node_daemon.process.daemon import Daemon, Order
 from node_daemon.runtime.host import Host
 from node_daemon.runtime.setup import Setup
 
+_MOST_MADE_UP_NS = 1_000_000
 _FRAMES_PER_WAKE = 16  # then the controller's datagrams get their turn
 
 
@@ -33,6 +34,7 @@ class IpDaemon(Daemon):
             ground.plan, self._node, [Start(*s) for s in starts]
         )
         self._reading = False
+        self._made_up_ns = 0
         kind = KernelNode if ground.plan.in_kernel else CarrierNode
         super().__init__(Host(setup, partial(kind, self._interface)), sock, secret, order)
 
@@ -64,7 +66,7 @@ class IpDaemon(Daemon):
     def _keep_time(self) -> None:
         """The kernel answers or forwards within a write, so look without waiting to be woken."""
         if self._interface.written and self._reading:
-            self._take_frames()
+            self._take_frames(self._made_up_ns)
         super()._keep_time()
         # While the controller cannot take more, frames wait in the kernel, which counts its drops.
         running = self._pace is not None and self._now_ns < self._end_ns
@@ -81,17 +83,23 @@ class IpDaemon(Daemon):
         self._take_frames()
         self._keep_time()
 
-    def _take_frames(self) -> None:
+    def _read_clock(self, due_ns: int) -> int:
+        """The time that a process takes to wake is lag, but is not added to every hop."""
+        before_ns, now_ns = self._now_ns, super()._read_clock(due_ns)
+        self._now_ns = max(before_ns, due_ns, now_ns - _MOST_MADE_UP_NS)
+        self._made_up_ns = now_ns - self._now_ns
+        return self._now_ns
+
+    def _take_frames(self, made_up_ns: int = 0) -> None:
+        """Each counts from when the kernel sent it. One that answers a late frame was as late."""
         assert self._pace
         for _ in range(_FRAMES_PER_WAKE):
             if not (found := self._interface.read()):
                 return
             frame, age_ns = found
-            now_ns = self._read_clock(self._pace.now_ns() - age_ns)
-            if (
-                isinstance(node := self._host.nodes.get(self._node), IpNode)
-                and now_ns < self._end_ns
-            ):
+            now_ns = self._read_clock(self._pace.now_ns() - age_ns - made_up_ns)
+            node = self._host.nodes.get(self._node)
+            if isinstance(node, IpNode) and now_ns < self._end_ns:
                 self._host.step(node, now_ns, type(node).take_frame, (frame,))
 
     def _hear_init(self) -> None:
@@ -110,5 +118,6 @@ class IpDaemon(Daemon):
         self._init.settimeout(2 * GRACE_S)
         with contextlib.suppress(ConnectionError):
             self._init.send(wire.pack(("end",)))
+            self._init.shutdown(socket.SHUT_WR)
         while self._pass_on_news():
             pass
