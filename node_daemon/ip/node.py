@@ -60,7 +60,8 @@ class CarrierNode(IpNode):
             is_other = frame[ETHERNET_BYTES - 2 : ETHERNET_BYTES] != IPV4
             interface.refused["not_ipv4" if is_other else "malformed"] += 1
         elif (dst := interface.other_node(ip[16:20])) is None:
-            interface.refused["broadcast" if frame[0] & 1 or ip[16] >= 224 else "no_node"] += 1
+            to_many = ip[16] >= 224 or ip[17:20] == b"\xff\xff\xff"
+            interface.refused["broadcast" if to_many else "no_node"] += 1
         else:
             self.protocol.on_packet(self.originate(dst, ip))
 

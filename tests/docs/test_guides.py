@@ -12,6 +12,7 @@ import pytest
 
 from tests.support.live import free_port, read_csv
 from tests.support.manual import ROOT, blocks, fences, saving, shell
+from tests.support.programs import real
 
 GUIDES = sorted(ROOT.glob("docs/guides/*.md"))
 NEXT_STEP = "=== next step ==="
@@ -77,7 +78,12 @@ PROMISES = {
 }
 
 
-@pytest.mark.parametrize("guide", GUIDES, ids=lambda guide: guide.stem)
+NEEDS = {"7-real-programs": real("ping", "ip", "babeld")}
+
+
+@pytest.mark.parametrize(
+    "guide", [pytest.param(g, id=g.stem, marks=NEEDS.get(g.stem, ())) for g in GUIDES]
+)
 def test_a_guide_runs_and_prints_what_it_shows(guide, tmp_path):
     follow(guide, tmp_path)
     if promise := PROMISES.get(guide.stem):

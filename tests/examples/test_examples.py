@@ -9,6 +9,7 @@ import pytest
 
 from tests.support.live import read_csv
 from tests.support.manual import ROOT, shell
+from tests.support.programs import real
 
 EXAMPLES = ROOT / "examples"
 SCREEN_LINES = 45
@@ -81,6 +82,24 @@ def test_loss_and_hops(example):
     assert [hops for hops, _, _ in rows] == [1, 2, 4, 8]
     for hops, delivered, _ in rows:
         assert delivered == pytest.approx(0.9**hops, abs=0.04)
+
+
+@real("babeld", "ping")
+def test_babeld_ping(example):
+    replies = (example.folder / "programs/0/ping.stdout").read_text()
+    assert re.search(r"ttl=63.*no answer yet.*ttl=61", replies, re.DOTALL)
+
+
+@real("iperf3")
+def test_iperf3(example):
+    report = json.loads((example.folder / "programs/0/client.stdout").read_text())
+    assert 0 < report["end"]["sum_received"]["bits_per_second"] < 1e6
+
+
+@real("bird")
+def test_bird(example):
+    assert 3 in example.hops(6, 11)
+    assert example.summary["control_frames"] > 0
 
 
 def test_drive_live_run(example):

@@ -76,8 +76,10 @@ class Live:
 
     def ready(self):
         wait_for(lambda: "API: " in self.log or self.process.poll() is not None)
-        self.port = int(re.search(r"API: http://\S+:(\d+)", self.log)[1])
-        self.url = f"http://127.0.0.1:{self.port}"
+        found = re.search(r"API: http://(\S+):(\d+)", self.log)
+        assert found, self.log
+        self.port = int(found[2])
+        self.url = f"http://{found[1].replace('0.0.0.0', '127.0.0.1')}:{self.port}"
         wait_for(lambda: self.status()["state"] != "starting")
         return self
 
