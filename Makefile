@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 BENCHMARKS ?= simulators thousand real_clock programs scale cluster predict froms_decision
 
-.PHONY: demo test lint format bench
+.PHONY: demo test test-lowest lint format bench
 
 demo: $(VENV)/installed
 	$(BIN)/hopyard run demo
@@ -12,6 +12,14 @@ demo: $(VENV)/installed
 test: lint
 	$(BIN)/python -m compileall -q controller emulator hopyard node_daemon
 	$(BIN)/pytest -n 3 --dist loadgroup
+
+# The tests, on the oldest version that pyproject.toml allows of each library that users get.
+test-lowest:
+	$(PYTHON) -m venv --clear $(VENV)-lowest
+	$(PYTHON) tests/support/floors.py > $(VENV)-lowest/floors.txt
+	$(VENV)-lowest/bin/pip install --quiet --requirement $(VENV)-lowest/floors.txt --editable .
+	$(VENV)-lowest/bin/python -m compileall -q controller emulator hopyard node_daemon
+	$(VENV)-lowest/bin/pytest -n 3 --dist loadgroup
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

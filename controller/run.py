@@ -38,6 +38,7 @@ from node_daemon.runtime.setup import Setup
 
 State = Literal["starting", "running", "paused", "done"]
 
+_FLUSH_S = 0.5  # of the wall: the most that SIGKILL costs the tables
 _HURRIED_S = 3.0  # how long an interrupted or failed run waits for its daemons
 
 
@@ -53,6 +54,8 @@ class Run:
         world, nodes = experiment.world, len(experiment.world.names)
         claim_descriptors(min(nodes, nodes if options.workers is None else options.workers))
         options.require_fit(experiment)
+        if options.keep_folder:
+            experiment.protocol.sources.require_unchanged()
         if (cause := experiment.real_hosts) and options.cluster is None:
             require_namespaces(experiment.protocol.daemon)
         self.outcome: Outcome = "running"
@@ -80,6 +83,7 @@ class Run:
         self.measures = Panel(observed, self.fate_listeners)
         self._phase: Literal["starting", "running", "ending", "done"] = "starting"
         self._errors: list[Failure] = []
+        self._warnings = list(experiment.warnings)
         self.done = asyncio.Event()
         self._began_s = time.monotonic()
         self._ended_s: float | None = None
@@ -91,12 +95,13 @@ class Run:
         settings = (protocol.values, scenario.seed, topology, self.medium.mac.reports_failures)
         timeout_s = scenario.daemon_timeout
         if self.options.workers == 0:
+            protocol.sources.activate()
             # Through msgpack all the same, so that parameters have the types a daemon's have.
             setup = Setup.of(protocol.cls, *wire.unpack(wire.pack(settings)))
             return InProcess(self.medium, setup, timeout_s)
         nodes = len(self.medium.stations)
         processes = min(self.options.workers or nodes, nodes)
-        named = (protocol.name, *settings)
+        named = (protocol.name, timeout_s, *settings)
         return Processes(
             self.medium, named, processes, self._sites(), self.fidelity, timeout_s, self.programs
         )
@@ -137,7 +142,7 @@ class Run:
         names = self.experiment.world.names
         return self._errors + [
             {"node": names[node], "time_s": to_s(time_ns), "reason": reason, "traceback": trace}
-            for node, time_ns, reason, trace in self.medium.crashes
+            for node, time_ns, reason, trace, _ in self.medium.crashes
         ]
 
     def summary(self) -> Summary:
@@ -163,7 +168,8 @@ class Run:
             "fidelity": self.clock.verdict(),
             "stray_datagrams": self.fidelity.strays,
             "failures": self.failures(),
-            "warnings": experiment.warnings + (programs.warnings if programs else []),
+            "warnings": list(self._warnings),
+            "control_drops": dict(sorted(self.medium.air.control_drops.items())),
             "programs": programs.summary() if programs else [],
             "ip_drops": dict(sorted(programs.refused.items())) if programs else {},
         }
@@ -208,6 +214,7 @@ class Run:
         """Run to the end. However that comes, the results are written and no process is left."""
         loop = asyncio.get_running_loop()
         loop.set_exception_handler(self._on_callback_error)
+        flushing = asyncio.ensure_future(self._keep_flushing())
         try:
             try:
                 await self.placement.open()
@@ -223,10 +230,16 @@ class Run:
             self._phase = "ending"
             await self._settle()
         finally:
+            flushing.cancel()
             await self.placement.close()
         summary = self._conclude()
         self.done.set()
         return summary
+
+    async def _keep_flushing(self) -> None:
+        while self.folder:
+            await asyncio.sleep(_FLUSH_S)
+            self.measures.flush()
 
     def _on_callback_error(self, loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
         """The medium runs in the loop's callbacks, where an exception would only be logged."""
@@ -251,6 +264,9 @@ class Run:
             if not medium.stations[node].down:
                 self.ledger.release(node, copy, None, medium.time_ns)
         self.ledger.settle([*held, *medium.copies()], medium.time_ns)
+        if self.clock.failed():  # the nodes beside a runaway were not given their last frames
+            for node in range(len(medium.stations)):
+                self.ledger.release_all(node, "node_crashed", medium.time_ns)
 
     def _conclude(self) -> Summary:
         self.measures.finish()
@@ -259,6 +275,8 @@ class Run:
             for reason in self.programs.failures():
                 self.fail(reason)
         self.outcome = self._judge()
+        self._warnings += self.programs.warnings if self.programs else ()
+        self._warnings += self.measures.warnings() if self.outcome == "complete" else ()
         if self.folder:
             try:
                 self.measures.write(self.folder.path)
@@ -269,7 +287,7 @@ class Run:
         return self.summary()
 
     def _judge(self) -> Outcome:
-        if self._errors or any(crash.traceback for crash in self.medium.crashes):
+        if self._errors or any(crash.by_protocol for crash in self.medium.crashes):
             return "failed"
         if self.clock.stopping:
             return "interrupted"

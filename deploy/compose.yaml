@@ -1,4 +1,7 @@
-# HOPYARD_TOKEN=$(openssl rand -hex 16) docker compose -f deploy/compose.yaml up --build
+# From the project's root, make a token once. Compose reads deploy/.env for every later command.
+#   echo "HOPYARD_TOKEN=$(openssl rand -hex 16)" | tee deploy/.env
+#   docker compose -f deploy/compose.yaml up --build
+# The live page, at http://127.0.0.1:8420, asks for the token that the first command printed.
 name: hopyard
 
 x-hopyard: &hopyard
@@ -35,7 +38,7 @@ services:
         && exec hopyard run demo --cluster tcp://scheduler:8786 --api 0.0.0.0:8420 --keep-open
         --set duration=10min --set traffic.0.stop=10min
     environment:
-      HOPYARD_TOKEN: ${HOPYARD_TOKEN:?choose a token for the API}
+      HOPYARD_TOKEN: &token ${HOPYARD_TOKEN:?make a token, as the top of deploy/compose.yaml says}
     ports: ["127.0.0.1:8420:8420"]
     volumes: ["runs:/home/hopyard"]
     depends_on: [worker]
@@ -45,7 +48,15 @@ services:
     volumes:
       - ./prometheus/compose.yml:/etc/prometheus/prometheus.yml:ro
       - ./prometheus/alerts.yml:/etc/prometheus/alerts.yml:ro
-    secrets: [token]
+    # Its own user writes the token's file. A Compose secret may be readable by root alone.
+    environment:
+      HOPYARD_TOKEN: *token
+    entrypoint:
+      - sh
+      - -c
+      - >-
+        umask 077 && printf %s "$$HOPYARD_TOKEN" > /tmp/token
+        && exec prometheus --config.file=/etc/prometheus/prometheus.yml --storage.tsdb.path=/prometheus
     ports: ["127.0.0.1:9090:9090"]
 
   grafana:
@@ -59,10 +70,6 @@ services:
       - ../dashboards/grafana/dashboards:/etc/hopyard/dashboards:ro
     ports: ["127.0.0.1:3000:3000"]
     depends_on: [prometheus]
-
-secrets:
-  token:
-    environment: HOPYARD_TOKEN
 
 volumes:
   runs:

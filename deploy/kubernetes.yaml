@@ -1,13 +1,25 @@
 # Build deploy/Dockerfile, put the image where your cluster finds it, and name it below. Then:
 #   kubectl apply -f deploy/kubernetes.yaml
-#   kubectl exec -it deploy/hopyard-scheduler -- hopyard run demo --cluster tcp://hopyard-scheduler:8786
+#   kubectl exec -it deploy/hopyard-scheduler -- sh -c 'hopyard run demo --cluster tcp://$POD_IP:8786'
 #   kubectl port-forward deploy/hopyard-scheduler 8420
-# The controller runs in a pod, because daemons must reach it over UDP.
+#   kubectl exec deploy/hopyard-scheduler -- tar c runs | tar x
+# The controller runs in a pod, because daemons must reach it over UDP. It uses the pod's own
+# address, since a pod reaches its own Service only where hairpin mode is on.
+apiVersion: v1
+kind: PersistentVolumeClaim
+metadata:
+  name: hopyard-results
+spec:
+  accessModes: [ReadWriteOnce]
+  resources:
+    requests: {storage: 10Gi}
+---
 apiVersion: apps/v1
 kind: Deployment
 metadata:
   name: hopyard-scheduler
 spec:
+  strategy: {type: Recreate}  # the volume takes one pod at a time
   selector:
     matchLabels: {app: hopyard, part: scheduler}
   template:
@@ -15,9 +27,16 @@ spec:
       labels: {app: hopyard, part: scheduler}
     spec:
       enableServiceLinks: false
+      securityContext: {fsGroup: 1000}  # so that the image's user can write to the volume
+      volumes:
+        - name: results
+          persistentVolumeClaim: {claimName: hopyard-results}
       containers:
         - name: scheduler
           image: hopyard:0.1.0
+          workingDir: /results
+          volumeMounts:
+            - {name: results, mountPath: /results}
           command: [dask, scheduler, --host, $(POD_IP), --port, "8786"]
           args: [--no-dashboard, --dashboard-address, "$(POD_IP):8787"]
           env:

@@ -9,12 +9,16 @@
 set -euo pipefail
 own=$(hostname)
 export SCHEDULER=tcp://$own:8786
-trap 'kill $(jobs -p) 2>/dev/null' EXIT
+# Slurm sets SLURM_NTASKS and SLURM_CPUS_PER_TASK only for some flags, and the number of nodes always.
+export THREADS=${SLURM_CPUS_PER_TASK:-1}
+workers=$SLURM_JOB_NUM_NODES
+trap 'kill $(jobs -p) 2>/dev/null || true' EXIT
 
 dask scheduler --host "$own" --port 8786 --no-dashboard --dashboard-address "$own:0" &
 # shellcheck disable=SC2016 # expanded on each host
-srun --cpus-per-task="$SLURM_CPUS_PER_TASK" bash -c 'exec dask worker "$SCHEDULER" \
+srun --ntasks="$workers" --ntasks-per-node=1 --cpus-per-task="$THREADS" \
+  bash -c 'exec dask worker "$SCHEDULER" \
   --host "$(hostname)" --no-dashboard --dashboard-address "$(hostname):0" \
-  --nthreads "$SLURM_CPUS_PER_TASK"' &
-python -c "import distributed; distributed.Client('$SCHEDULER').wait_for_workers($SLURM_NTASKS, 300)"
+  --nthreads "$THREADS"' &
+python -c "import distributed; distributed.Client('$SCHEDULER').wait_for_workers($workers, 300)"
 hopyard "$@" --cluster "$SCHEDULER"

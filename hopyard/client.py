@@ -91,7 +91,7 @@ class Client:
         # No proxy and no redirect: a request, and its token, go only where they were sent.
         connection = http.client.HTTPConnection(self._host, self._port, timeout=self._timeout)
         where = f"{self._host}:{self._port}"
-        data = None if body is None else json.dumps(body)
+        data = None if body is None else json.dumps(body, default=_from_numpy)
         try:
             connection.request(method, f"{root}/{route}", data, self._headers)
             response = connection.getresponse()
@@ -105,3 +105,9 @@ class Client:
         finally:
             connection.close()
         return answer
+
+
+def _from_numpy(value: Any) -> Any:
+    if not hasattr(value, "tolist"):
+        raise TypeError(f"a {type(value).__name__} cannot be sent as JSON")
+    return value.tolist()

@@ -1,10 +1,10 @@
 """Running scenarios from Python. `hopyard` exports these."""
 
 import asyncio
+import contextlib
 import os
 import warnings
-from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -70,9 +70,8 @@ def run(
 
         listener = listen(api, token)
     try:
-        live = Run(experiment, options)
-        # A thread of its own, because the caller's may have a running loop, as a notebook's does.
-        summary = _in_thread(live, listener) if _loop_is_running() else launch(live, listener)
+        with _outside_any_loop():
+            summary = launch(Run(experiment, options), listener)
     finally:
         if listener:
             listener.sock.close()
@@ -81,19 +80,13 @@ def run(
     return summary
 
 
-def _loop_is_running() -> bool:
+@contextlib.contextmanager
+def _outside_any_loop() -> Iterator[None]:
+    """A notebook's loop is running, and waits for us anyway. A thread of our own would be deaf to
+    the signal that gets a run out of a blocking protocol."""
+    theirs = asyncio._get_running_loop()
+    asyncio._set_running_loop(None)
     try:
-        asyncio.get_running_loop()
-    except RuntimeError:
-        return False
-    return True
-
-
-def _in_thread(live: Run, listener: Any) -> Summary:
-    with ThreadPoolExecutor(1) as pool:
-        result = pool.submit(launch, live, listener)
-        try:
-            return result.result()
-        except KeyboardInterrupt:
-            live.clock.stopping = True  # the clock sees it at its next step
-            return result.result()
+        yield
+    finally:
+        asyncio._set_running_loop(theirs)

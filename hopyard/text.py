@@ -32,6 +32,12 @@ def share(part: int, whole: int) -> str:
     return f"{part / whole:.1%}" if whole else "-"
 
 
+def by_reason(counts: Mapping[str, int]) -> str:
+    ranked = sorted(counts.items(), key=lambda item: -item[1])
+    reasons = ", ".join(f"{count:,} {reason}" for reason, count in ranked)
+    return f"{sum(counts.values()):,}" + (f" ({reasons})" if counts else "")
+
+
 def slower_advice(speed: float | None) -> str:
     """For a run that its host did not keep up with."""
     if speed is None:

@@ -82,6 +82,9 @@ class _Scrape(Collector):
         states = {state: int(state == run.state) for state in get_args(State)}
         yield _gauge("run_state", "1 for the state that the run is in.", states, "state")
         yield _gauge("scenario_time_seconds", "Scenario time.", summary["time_s"])
+        yield _counter(
+            "scenario_elapsed_seconds", "The same, to take a rate of.", summary["time_s"]
+        )
         yield _gauge("scenario_duration_seconds", "When the run ends.", summary["duration_s"])
         actions = Counter(str(step.event.action) for step in run.medium.faults.applied)
         yield _counter(
@@ -128,6 +131,8 @@ class _Scrape(Collector):
         frames = {"data": summary["data_frames"], "control": summary["control_frames"]}
         yield _counter("frames", "Frames handed to the MAC.", frames, "kind")
         yield _counter("control_bytes", "Bytes of control frames.", summary["control_bytes"])
+        lost = _from_zero(("queue_full", "collision", "loss"), summary["control_drops"])
+        yield _counter("control_frames_dropped", "Control frames that were lost.", lost, "reason")
         events = _from_zero(_MAC_EVENTS.split(), summary["mac"])
         yield _counter("mac_events", "Collisions, retries and the like.", events, "kind")
         delays_s = np.array(tally.delays_ns) / NS_PER_S

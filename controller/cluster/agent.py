@@ -51,6 +51,7 @@ async def start(
     stay = _stays[key] = _Stay(key)
     folder = Path(stay.folder.name).resolve()
     for file, content in sources.items():
+        (folder / file).parent.mkdir(parents=True, exist_ok=True)
         (folder / file).write_bytes(content)
     if parts := split_file(name):
         name = f"{folder / Path(parts[0]).name}:{parts[1]}"

@@ -21,6 +21,8 @@ _CONNECT_S = 6.0
 _FIRST_WORKER_S = 5.0
 _CHECK_S = 7.0
 _CLOSE_S = 2.0
+_SILENT_S = 8.0
+_VERSIONS = {"op": "versions", "packages": ()}
 
 _T = TypeVar("_T")
 
@@ -69,6 +71,36 @@ class Cluster:
     def _start(self, work: Coroutine[Any, Any, _T]) -> Future[_T]:
         return asyncio.run_coroutine_threadsafe(work, self.client.loop.asyncio_loop)
 
+    def examine(self, address: str) -> Future[str | None]:
+        """What is wrong with a worker, if it is silent or has another Dask."""
+
+        async def ask() -> str | None:
+            try:
+                async with asyncio.timeout(_SILENT_S):
+                    answers = await self.client.scheduler.broadcast(
+                        msg=dict(_VERSIONS), workers=[address], on_error="ignore"
+                    )
+            except TimeoutError:
+                return f"has not answered for {_SILENT_S:g}s"
+            except OSError:
+                return None  # the scheduler is lost, which `count_threads` reports
+            return _mismatch(answers[address]) if address in answers else None
+
+        return self._start(ask())
+
+    def tasks_on(self, addresses: list[str]) -> set[str]:
+        """The keys of those that the scheduler has given them, or whose results they hold."""
+
+        async def ask() -> set[str]:
+            async with asyncio.timeout(_CONNECT_S):
+                tables = [
+                    await self.client.scheduler.processing(),
+                    await self.client.scheduler.has_what(),
+                ]
+            return {key for table in tables for at in addresses for key in table.get(at, ())}
+
+        return self._answer(ask())
+
     def count_threads(self) -> dict[str, int]:
         """By worker, as of now. Raises ConnectionError if the scheduler does not answer."""
 
@@ -76,8 +108,11 @@ class Cluster:
             async with asyncio.timeout(_CONNECT_S):
                 return dict(await self.client.nthreads())
 
+        return self._answer(ask())
+
+    def _answer(self, question: Coroutine[Any, Any, _T]) -> _T:
         try:
-            return self._start(ask()).result()
+            return self._start(question).result()
         except Exception as error:
             raise ConnectionError(
                 f"the Dask scheduler at {self.address} was lost ({explain(error)})"
@@ -158,10 +193,42 @@ def _connect(address: str) -> Any:
     logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
     warnings.filterwarnings("ignore", module="distributed")
     try:
-        return distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
+        with asyncio.Runner(loop_factory=asyncio.new_event_loop) as runner:
+            mismatches = runner.run(_compare_versions(address))
+        if not mismatches:
+            return distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
     except Exception as error:
         why = explain(_refusal(address) or error)
         raise InputError(f"--cluster: cannot reach a Dask scheduler at {address}: {why}") from None
+    raise InputError("--cluster: " + "\n".join(mismatches))
+
+
+async def _compare_versions(address: str) -> list[str]:
+    """With Dask's plainest calls, and before a client, which fails obscurely between versions."""
+    from distributed import Security, rpc
+
+    arguments = Security().get_connection_args("client")
+    async with (
+        asyncio.timeout(_CONNECT_S + _CHECK_S),
+        rpc(address, timeout=_CONNECT_S, connection_args=arguments) as scheduler,
+    ):
+        found = {f"the scheduler at {address}": await scheduler.versions(packages=[])}
+        with contextlib.suppress(TimeoutError):  # a silent worker is named later
+            async with asyncio.timeout(_CLOSE_S):
+                workers = await scheduler.broadcast(msg=dict(_VERSIONS), on_error="ignore")
+            found |= {f"the worker at {at}": versions for at, versions in workers.items()}
+    return [f"{who} {fault}" for who, versions in found.items() if (fault := _mismatch(versions))]
+
+
+def _mismatch(versions: dict[str, Any]) -> str | None:
+    """Releases of one month differ only by fixes."""
+    theirs, ours = (
+        str(versions["packages"]["distributed"]),
+        importlib.metadata.version("distributed"),
+    )
+    if theirs.split(".")[:2] == ours.split(".")[:2]:
+        return None
+    return f"has Dask {theirs}, and this is {ours}; install the same `distributed` on both"
 
 
 def _refusal(address: str) -> OSError | None:

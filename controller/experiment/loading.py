@@ -3,6 +3,7 @@
 import copy
 import os
 import re
+import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import Any, NamedTuple
 from pydantic import TypeAdapter
 
 from controller.experiment.protocol_choice import ProtocolChoice, choose_protocol
+from controller.experiment.timers import foresee_overload
 from emulator.errors import BadKeys, FileError, InputError, KeyPath, suggest
 from emulator.files.formats import read_network
 from emulator.files.graph import Mesh
@@ -20,8 +22,10 @@ from emulator.scenario.document import Document
 from emulator.scenario.schema import Scenario
 from emulator.scenario.validation import validate
 from emulator.world.context import Context
+from emulator.world.foresight import missing_units, without_effect
 from emulator.world.world import World, build_world
-from node_daemon.runtime.loader import split_file
+from node_daemon.api import Protocol
+from node_daemon.runtime.loader import BUNDLED, split_file
 
 BUNDLED_FOLDER = Path(__file__).parent / "scenarios"
 MAX_SCENARIO_CHARACTERS = 16 * 2**20
@@ -75,7 +79,7 @@ def load(
     seed: int | None = None,
 ) -> Experiment:
     if isinstance(source, Mapping):
-        document, path = Document("scenario", copy.deepcopy(dict(source))), Path("scenario")
+        document, path = Document("scenario", _plain(source)), Path("scenario")
     else:
         path = _find(Path(source))
         document = _read_scenario(read_text(path))
@@ -83,11 +87,12 @@ def load(
         raise FileError(document.name, 1, "a scenario is a mapping, with keys such as `duration`")
     context = Context(path.parent)
     if protocol is not None:
+        protocol = _plain(protocol)
         _switch_protocol(document, protocol, context)
     if seed is not None:
-        document.set("seed", seed, f"--seed {seed}")
-    for override in overrides:
-        document.set(*override)
+        document.set("seed", _plain(seed), f"--seed {seed}")
+    for key, value, origin in overrides:
+        document.set(key, _plain(value), origin)
     try:
         scenario = validate(_SCENARIO, document.data)
         choice = choose_protocol(scenario.protocol, context)
@@ -100,8 +105,41 @@ def load(
             raise BadKeys([(("ip",), f"{user} the interfaces that this turns off; remove it")])
     except BadKeys as error:
         raise InputError("\n".join(document.explain(*each) for each in error.problems)) from None
+    context.warnings += [*missing_units(document.data), *without_effect(world)]
+    if choice.name in BUNDLED and (overload := foresee_overload(world, choice.values)):
+        context.warn(("protocol",), overload)
+    if (
+        scenario.measures
+        and scenario.measures.population
+        and not hasattr(choice.cls, "identify_agent")
+    ):
+        context.warn(
+            ("measures", "population"), f"this has no effect: {choice.label} has no agents"
+        )
     warnings = [document.explain(*warning) for warning in context.warnings]
     return Experiment(path.stem, world, choice, context.files, context.carried, warnings)
+
+
+def _plain(data: Any) -> Any:
+    """A copy of what a script gave, with NumPy's values and paths as a file would have them."""
+    if isinstance(data, type | Protocol):
+        raise InputError(_explain_class(data if isinstance(data, type) else type(data)))
+    if hasattr(data, "tolist"):
+        return data.tolist()
+    if isinstance(data, Mapping):
+        return {_plain(key): _plain(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        items = map(_plain, data)
+        return list(items) if isinstance(data, list) else tuple(items)
+    return os.fspath(data) if isinstance(data, os.PathLike) else copy.deepcopy(data)
+
+
+def _explain_class(cls: type) -> str:
+    file = getattr(sys.modules.get(cls.__module__), "__file__", None)
+    start = f"{cls.__name__} is a class, where a name is expected"
+    if file is None:
+        return f'{start}; save it in a file, and write "FILE.py:{cls.__name__}"'
+    return f'{start}; write "{os.path.relpath(file)}:{cls.__name__}"'
 
 
 def _read_scenario(file: TextFile) -> Document:

@@ -1,13 +1,12 @@
 """Resolves the scenario's `protocol` key to a class and checked parameters."""
 
 import dataclasses
-import sys
 from collections.abc import Collection
-from pathlib import Path
 from typing import Any, get_type_hints
 
 from pydantic import Field, PydanticUserError, TypeAdapter, create_model
 
+from controller.experiment.slips import find_slips
 from emulator import wire
 from emulator.errors import InputError, bad_key
 from emulator.files.text import MissingFile, read_bytes
@@ -16,7 +15,8 @@ from emulator.scenario.base import Strict
 from emulator.scenario.validation import validate
 from emulator.world.context import Context
 from node_daemon.api import Protocol
-from node_daemon.runtime.loader import IN_KERNEL, NAMED, check_needs, load_protocol, split_file
+from node_daemon.runtime.loader import IN_KERNEL, NAMED, check_needs, load_with_sources, split_file
+from node_daemon.runtime.sources import Sources
 
 _NAME = ("protocol", "name")
 
@@ -27,7 +27,7 @@ class ProtocolChoice:
     label: str  # as people read it
     cls: type[Protocol]
     params: Strict
-    sources: dict[str, bytes]  # a user's file, and the neighbours that it imports
+    sources: Sources  # empty for a bundled one
 
     @property
     def wants(self) -> Wants:
@@ -91,22 +91,22 @@ def params_model(protocol: type[Protocol]) -> type[Strict]:
 
 def choose_protocol(spec: dict[str, Any], context: Context) -> ProtocolChoice:
     name = label = spec["name"].lower() if spec["name"].lower() in NAMED else spec["name"]
-    sources = {}
     if parts := split_file(name):
         file = context.locate(parts[0])
         try:
-            sources[file.name] = read_bytes(file)
+            read_bytes(file)
         except MissingFile as error:
             raise bad_key(_NAME, str(error)) from None
         file = file.absolute()
         name, label = f"{file}:{parts[1]}", f"{file.name}:{parts[1]}"
     try:
-        cls = load_protocol(name)
+        cls, sources = load_with_sources(name)
         model = params_model(cls)
     except InputError as error:
         raise bad_key(_NAME, str(error)) from None
-    if parts:
-        sources |= _imported_from(file.parent, but=file.name)
+    if name not in NAMED:
+        for slip in find_slips(cls):
+            context.warn(_NAME, slip)
     given = {key: value for key, value in spec.items() if key != "name"}
     params = validate(TypeAdapter(model), given, ("protocol",))
     choice = ProtocolChoice(name, label, cls, params, sources)
@@ -123,12 +123,3 @@ def choose_protocol(spec: dict[str, Any], context: Context) -> ProtocolChoice:
     except ValueError as error:
         raise bad_key(("protocol",), str(error)) from None
     return choice
-
-
-def _imported_from(folder: Path, but: str) -> dict[str, bytes]:
-    files = [
-        folder / f"{name}.py"
-        for name, module in list(sys.modules.items())
-        if getattr(module, "__dict__", {}).get("__file__") == str(folder / f"{name}.py")
-    ]
-    return {file.name: file.read_bytes() for file in files if file.name != but and file.is_file()}

@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 from controller.measures.application import Application
 from controller.measures.convergence import Convergence
 from controller.measures.deliveries import Deliveries
+from controller.measures.diagnosis import Diagnosis
 from controller.measures.energy import Energy
 from controller.measures.mac_events import MacEvents
 from controller.measures.multicast import Multicast
@@ -29,6 +30,7 @@ MEASURES: tuple[type[Observer], ...] = (
     Convergence,
     RoutingLoad,
     Population,
+    Diagnosis,
     Recorder,
     Capture,
 )
@@ -67,6 +69,13 @@ class Panel:
         for measure in self.measures:
             measure.finish()
         self._finished = True
+
+    def flush(self) -> None:
+        for measure in self.measures:
+            measure.flush()
+
+    def warnings(self) -> list[str]:
+        return [warning for measure in self.measures for warning in measure.warnings()]
 
     def write(self, folder: Path) -> None:
         for measure in self.measures:

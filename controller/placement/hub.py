@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import math
 import secrets
 import signal
 import socket
@@ -20,6 +21,7 @@ from node_daemon.process import udp
 
 _DAEMONS_PER_SOCKET = 64  # a stock Linux buffer then holds a few datagrams from each at once
 _WATCH_S = 0.02
+GRACE_S = 1.0  # to answer after a prod
 
 
 @dataclass(eq=False)
@@ -60,6 +62,7 @@ class Hub:
         self.after_reading: Callable[[], None] = lambda: None
         self._fidelity = fidelity
         self._timeout_s = timeout_s
+        self._patient_watches = math.ceil(timeout_s / _WATCH_S)
         self._on_message = on_message
         self._on_lost = on_lost
         self._on_error = on_error
@@ -89,7 +92,7 @@ class Hub:
             asyncio.get_running_loop().remove_reader(sock.fileno())
             sock.close()
 
-    def spawn(self, slot: int, packed: bool, programs: object) -> Daemon:
+    def spawn(self, slot: int, programs: object) -> Daemon:
         """Start a daemon. What is sent to it waits until it is there."""
         if self.homes[slot].lost and (left := [site for site in self.sites if not site.lost]):
             self.homes[slot] = left[slot % len(left)]
@@ -97,8 +100,7 @@ class Hub:
         sock = self._socket_for(site.hub_address, slot // _DAEMONS_PER_SOCKET)
         transport = Transport(self._secret, ident, site.chunk_bytes)
         self.daemons[ident] = Daemon(ident, slot, site, transport, sock)
-        stuck_s = self._timeout_s / 2 if packed else None  # well before `_watch` gives up on it
-        site.tell("spawn", ident, sock.getsockname(), site.chunk_bytes, stuck_s, programs)
+        site.tell("spawn", ident, sock.getsockname(), site.chunk_bytes, programs)
         return self.daemons[ident]
 
     def _socket_for(self, address: str, group: int) -> socket.socket:
@@ -184,7 +186,9 @@ class Hub:
                 continue
             daemon.silent_watches += 1
             watches = daemon.silent_watches
-            if watches * _WATCH_S > self._timeout_s:
+            if watches == self._patient_watches:
+                daemon.site.tell("prod", daemon.ident)  # so that a stuck protocol names its line
+            elif watches > self._patient_watches + GRACE_S / _WATCH_S:
                 silence = f"did not answer for {self._timeout_s:g}s (`daemon_timeout`)"
                 self.lose(daemon, f"{daemon.process} {silence}, and was killed")
             elif watches in (2, 3, 5, 8, 12) or watches % 16 == 0:

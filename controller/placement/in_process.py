@@ -23,7 +23,7 @@ class InProcess(Placement):
         self._watchdog: Watchdog | None = None
 
     async def open(self) -> None:
-        self._watchdog = Watchdog(lambda: self.host.running, self._timeout_s)
+        self._watchdog = Watchdog(self.host, self._timeout_s)
 
     async def close(self) -> None:
         if self._watchdog:

@@ -7,7 +7,7 @@ from heapq import heapify, heappop, heappush
 from typing import Any
 
 from controller.placement.base import Census, Placement
-from controller.placement.hub import Daemon, Hub
+from controller.placement.hub import GRACE_S, Daemon, Hub
 from controller.placement.programs import Programs
 from controller.placement.site import Site
 from controller.results.fidelity import Fidelity
@@ -106,7 +106,7 @@ class Processes(Placement):
                 daemon = slots[slot]
                 if daemon is None and kind == wire.START:
                     programs = self._programs.for_new_life(slot) if self._programs else None
-                    daemon = slots[slot] = self.hub.spawn(slot, not self._one_each, programs)
+                    daemon = slots[slot] = self.hub.spawn(slot, programs)
                     self.on_spawn(daemon)
                 if kind == wire.KILL and self._programs:
                     self._programs.note_death(slot)
@@ -213,7 +213,7 @@ class Processes(Placement):
         asked = {daemon: self.hub.ask(daemon, *question) for daemon, question in questions.items()}
         if asked:
             await asyncio.wait(asked.values(), timeout=patience_s)
-        return {d: a.result() for d, a in asked.items() if a.done() and a.result() is not None}
+        return _answered(asked)
 
     async def inspect(self, nodes: list[int], tables: bool) -> dict[int, Any]:
         members: dict[Daemon, list[int]] = {}
@@ -244,10 +244,19 @@ class Processes(Placement):
         return answer
 
     async def census(self, patience_s: float) -> Census:
-        answers = await self._ask(dict.fromkeys(self.hub.daemons.values(), ("census",)), patience_s)
+        asked = {daemon: self.hub.ask(daemon, "census") for daemon in self.hub.daemons.values()}
+        if asked and (await asyncio.wait(asked.values(), timeout=patience_s))[1]:
+            for daemon in (daemon for daemon, answer in asked.items() if not answer.done()):
+                daemon.site.tell("prod", daemon.ident)
+            await asyncio.wait(asked.values(), timeout=GRACE_S)
+        answers = _answered(asked)
         for daemon in [d for d in self.hub.daemons.values() if d not in answers]:
             self.hub.lose(daemon, f"{daemon.process} did not answer at the end")
         if checks := [self.check_health(daemon) for daemon in self.hub.daemons.values()]:
             await asyncio.wait(checks, timeout=patience_s)
         held = [copy for answer in answers.values() for copy in answer[0]]
         return held, [entry for answer in answers.values() for entry in answer[1]]
+
+
+def _answered(asked: dict[Daemon, asyncio.Future[Any]]) -> dict[Daemon, Any]:
+    return {d: a.result() for d, a in asked.items() if a.done() and a.result() is not None}

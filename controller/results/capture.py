@@ -8,6 +8,7 @@ JSON, so that reading it takes no plug-in.
 import json
 import math
 import struct
+from collections.abc import Callable
 from typing import Any
 
 from controller.experiment.options import CAPTURE_FILE
@@ -22,6 +23,8 @@ _SECTION, _INTERFACE, _NAMES, _PACKET = 0x0A0D0D0A, 1, 4, 6
 _END, _COMMENT, _TIME_RESOLUTION, _IPV4_NAME = 0, 1, 9, 1
 _ETHERNET = 1
 _MOST_UDP_BYTES = 65_507
+# Wireshark takes any UDP payload of these lengths for ADwin's, so such a one gets a zero more.
+_ADWIN_BYTES = (22, 52, 92, 96, 100, 104, 432)
 _MOST_COMMENT_BYTES = 65_000
 
 
@@ -45,6 +48,7 @@ def _link_header(frame: Frame) -> bytes:
 
 def _as_udp(frame: Frame) -> bytes:
     payload = frame.body.ljust(frame.size, b"\0")[:_MOST_UDP_BYTES]
+    payload += bytes(len(payload) in _ADWIN_BYTES)
     source, destination = ip_of(frame.sender), ip_of(frame.to)
     ip = struct.pack("!BxHxxxxBBxx4s4s", 0x45, 28 + len(payload), 64, 17, source, destination)
     checksum = 0xFFFF - (sum(struct.unpack("!10H", ip)) - 1) % 0xFFFF - 1
@@ -99,8 +103,15 @@ class Capture(Observer):
             data = _as_udp(frame)
         header = struct.pack("<5I", 0, *divmod(self._agenda.now_ns, 2**32), len(data), len(data))
         comment = _option(_COMMENT, self._describe(frame, body, receivers))
+        self._attempt(self._file.write, _block(_PACKET, header, _padded(data), comment))
+
+    def flush(self) -> None:
+        if not self._file.closed:
+            self._attempt(self._file.flush)
+
+    def _attempt(self, writing: Callable[..., object], *data: bytes) -> None:
         try:
-            self._file.write(_block(_PACKET, header, _padded(data), comment))
+            writing(*data)
         except OSError as error:
             self.run.fail(error)
             self.finish()

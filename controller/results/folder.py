@@ -17,8 +17,10 @@ from controller.experiment.loading import Experiment
 from controller.results.shapes import Summary
 from emulator.errors import InputError
 from emulator.scenario.events import Event
+from node_daemon.runtime.loader import split_file
 
 _OURS = ("scenario.yaml", "summary.json", "inputs")
+_KINDS = {"run": "packets.csv", "sweep": "sweep.json", "study": "claims.csv"}  # and their marks
 _DRAFT = "summary.json.part"
 _SUMMARY_BYTES, _FLOW_BYTES = 32_768, 1024
 
@@ -70,7 +72,15 @@ class RunFolder:
         draft.replace(self.path / "summary.json")
 
 
+def require_kind(out: Path, kind: str) -> None:
+    """Refuse a folder that holds results of another kind, which the new ones would hide."""
+    for other, mark in _KINDS.items():
+        if other != kind and os.path.lexists(out / mark):
+            raise InputError(f"{out} already holds a {other}; choose another --out")
+
+
 def _claim(out: Path, files: Iterable[str]) -> Path:
+    require_kind(out, "run")
     if taken := [name for name in (*_OURS, *files) if os.path.lexists(out / name)]:
         raise InputError(f"{out} already holds {taken[0]}; choose another --out, or remove it")
     out.mkdir(parents=True, exist_ok=True)
@@ -93,9 +103,9 @@ def _fresh(parent: Path, name: str) -> Path:
 def resolve(experiment: Experiment, clock: str) -> tuple[dict[str, Any], dict[str, bytes]]:
     """The scenario with every default filled in, and the files for `inputs/`."""
     protocol = experiment.protocol
-    inputs = dict(protocol.sources)
+    inputs = dict(protocol.sources.files)
     document: dict[Any, Any] = experiment.world.scenario.document() | {"clock": clock}
-    name = f"inputs/{protocol.label}" if protocol.sources else protocol.name
+    name = f"inputs/{protocol.label}" if split_file(protocol.name) else protocol.name
     params = protocol.params.model_dump(mode="json", by_alias=True)
     document["protocol"] = {"name": name, **params}
     for (*keys, last), file in experiment.files.items():

@@ -34,6 +34,13 @@ class _Open:
     copies: dict[int, int]  # by undecided destination
     reasons: dict[int, str] = field(default_factory=dict)  # the latest named loss of a copy
     alive: int = 0  # copies, for decided destinations too
+    missed: dict[int, str] | None = None  # why nodes missed a broadcast, until they get a copy
+
+
+def _reason(entry: _Open, dst: int) -> str:
+    """A miss by the destination itself, or a named loss, or a miss by another who never got it."""
+    missed = entry.missed or {}
+    return missed.get(dst) or entry.reasons.get(dst) or next(reversed(missed.values()), DISCARDED)
 
 
 class Ledger:
@@ -59,6 +66,8 @@ class Ledger:
             held[copy] = held.get(copy, 0) + 1
         if entry := self._open.get(copy[0]):
             entry.alive += 1
+            if entry.missed and holder is not None:
+                entry.missed.pop(holder, None)
             for dst in copy[1]:
                 if dst in entry.copies:
                     entry.copies[dst] += 1
@@ -77,10 +86,15 @@ class Ledger:
                     entry.reasons[dst] = reason
                 entry.copies[dst] -= 1
                 if not entry.copies[dst]:
-                    self._close(copy[0], dst, time_ns, "dropped", entry.reasons.get(dst, DISCARDED))
+                    self._close(copy[0], dst, time_ns, "dropped", _reason(entry, dst))
             entry.alive -= 1
             if not entry.alive and not entry.copies:
                 del self._open[copy[0]]
+
+    def suspect(self, packet: int, reasons: dict[int, str]) -> None:
+        """These nodes missed a broadcast of it, and any may have been the way on."""
+        if entry := self._open.get(packet):
+            entry.missed = (entry.missed or {}) | reasons
 
     def release_all(self, node: int, reason: str, time_ns: int) -> None:
         for copy, count in self._holdings.pop(node, {}).items():

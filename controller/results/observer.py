@@ -1,6 +1,6 @@
 """What watches a run: each measure, the recorder and the capture."""
 
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
@@ -75,6 +75,13 @@ class Observer:
     def conclude(self) -> Keys:
         """Its keys under the summary's `measures`, once the run is over."""
         return {}
+
+    def warnings(self) -> Iterable[str]:
+        """What it has to say of a run that is complete."""
+        return ()
+
+    def flush(self) -> None:
+        """Write out what it has buffered, in case the process is killed."""
 
     def write(self, folder: Path) -> None:
         """Write its files, once the run is over."""

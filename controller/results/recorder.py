@@ -76,6 +76,10 @@ class Recorder(Observer):
         )
         self._before, self._sampled_ns = counts, time_ns
 
+    def flush(self) -> None:
+        self._packets.flush()
+        self._series.flush()
+
     def finish(self) -> None:
         time_ns = self._medium.time_ns
         if time_ns > self._sampled_ns:

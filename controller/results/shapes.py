@@ -146,4 +146,5 @@ class Summary(ApplicationSummary, EnergySummary):
     failures: list[Failure]
     warnings: list[str]
     programs: list[ProgramSummary]
+    control_drops: dict[str, int]
     ip_drops: dict[str, int]

@@ -34,15 +34,15 @@ class Table:
         self._rows = io.StringIO(newline="")
         self._writer = csv.writer(self._rows)
         self.add(*columns)
-        self._flush()
+        self.flush()
         self._on_error = on_error
 
     def add(self, *cells: object) -> None:
         self._writer.writerow(map(as_text, cells))
         if self._rows.tell() > _BUFFER_CHARACTERS:
-            self._flush()
+            self.flush()
 
-    def _flush(self) -> None:
+    def flush(self) -> None:
         data = self._rows.getvalue().encode()
         self._rows.seek(0)
         self._rows.truncate()
@@ -61,7 +61,7 @@ class Table:
             self._on_error(error)
 
     def close(self) -> None:
-        self._flush()
+        self.flush()
         self._file.close()
 
 

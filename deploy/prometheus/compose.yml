@@ -11,4 +11,4 @@ scrape_configs:
     static_configs:
       - targets: ["hopyard:8420"]
     authorization:
-      credentials_file: /run/secrets/token
+      credentials_file: /tmp/token

@@ -9,6 +9,7 @@ _COLUMNS = Columns(
     required={"source": ("src", "from"), "target": ("dst", "destination", "to")},
     optional={"directed": ("one_way",), **dict.fromkeys(LINK_KEYS, ())},
     numeric=LINK_KEYS,
+    nodes_in=lambda row: (row.cells["source"], row.cells["target"]),
 )
 
 

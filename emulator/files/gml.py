@@ -5,10 +5,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from emulator.files.reading import Graph, Reading, Record, check_depth, make_record
+from emulator.files.reading import Graph, NodeCount, Reading, Record, check_depth, make_record
 from emulator.files.text import TextFile
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]"\n]|[^\s\[\]"]+')
+_NAMING = {("node", "id"), ("edge", "source"), ("edge", "target")}
 _KEY = re.compile(r"[^\W\d][\w.-]*")
 
 
@@ -60,7 +61,7 @@ def _tokens(file: TextFile) -> Iterator[tuple[int, str]]:
 
 def _parse(file: TextFile) -> list[_Entry]:
     stack = [_Entry(0, "", "", [])]
-    tokens = _tokens(file)
+    tokens, count = _tokens(file), NodeCount(file)
     for line, key in tokens:
         if key == "]" and len(stack) > 1:
             stack.pop()
@@ -73,6 +74,8 @@ def _parse(file: TextFile) -> list[_Entry]:
         text = "" if value == "[" else html.unescape(value.strip('"'))
         entry = _Entry(line, key.lower(), text, [])
         stack[-1].entries.append(entry)
+        if (stack[-1].key, entry.key) in _NAMING:
+            count.note(line, text)
         if value == "[":
             check_depth(file, line, len(stack))
             stack.append(entry)

@@ -4,8 +4,10 @@ import re
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from emulator.files.reading import Graph, Reading, Record, check_depth, make_record
+from emulator.files.reading import Graph, NodeCount, Reading, Record, check_depth, make_record
 from emulator.files.text import TextFile
+
+_NAMING = {"node": ("id",), "edge": ("source", "target")}
 
 
 @dataclass
@@ -74,13 +76,14 @@ def _parse(file: TextFile) -> _Element:
     text = file.text.lstrip()
     lines_above = file.text.count("\n", 0, len(file.text) - len(text))
     parser = expat.ParserCreate("utf-8")
-    stack = [_Element("", 0, {})]
+    stack, count = [_Element("", 0, {})], NodeCount(file)
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         line = lines_above + parser.CurrentLineNumber
         check_depth(file, line, len(stack))
         lowered = {name.lower(): value for name, value in attributes.items()}
         element = _Element(tag.rpartition(":")[2].lower(), line, lowered)
+        count.note(line, *map(lowered.get, _NAMING.get(element.tag, ())))
         stack[-1].children.append(element)
         stack.append(element)
 

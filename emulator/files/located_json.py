@@ -2,11 +2,12 @@
 
 import json
 import re
+from array import array
 from bisect import bisect_left
 from importlib import import_module
 from typing import Any
 
-from emulator.files.reading import check_depth
+from emulator.files.reading import NodeCount, check_depth
 from emulator.files.text import TextFile
 
 
@@ -15,7 +16,8 @@ class JsonObject(dict[str, Any]):
 
 
 def parse_json(file: TextFile) -> Any:
-    line_ends = [match.start() for match in re.finditer("\n", file.text)]
+    line_ends = array("l", (match.start() for match in re.finditer("\n", file.text)))
+    count = NodeCount(file)
     decoder: Any = json.JSONDecoder(
         object_pairs_hook=list, parse_int=str, parse_float=str, parse_constant=str
     )
@@ -29,7 +31,13 @@ def parse_json(file: TextFile) -> Any:
             check_depth(file, line, depth)
             value, end = parse(text_and_start, *args)
             depth -= 1
-            return (_object(file, line, value) if is_object else value), end
+            if not is_object:
+                return value, end
+            found = _object(file, line, value)
+            if depth == 2:  # an item of one of the graph's lists
+                keys = ("source", "target") if "source" in found else ("id",)
+                count.note(line, *map(found.get, keys))
+            return found, end
 
         return parse_nested
 

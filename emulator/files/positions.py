@@ -23,11 +23,18 @@ _OPTIONAL = {
     "t": ("time", "t_s", "time_s", "timestamp"),
     "z": ("z_m", "alt", "altitude"),
 }
-_PLANE = Columns({"x": ("x_m",), "y": ("y_m",)}, _OPTIONAL, ("t", "x", "y", "z"))
+
+
+def _node_in(row: Record) -> list[str]:
+    return [row.cells.get("id") or row.cells.get("name") or f"line {row.line}"]
+
+
+_PLANE = Columns({"x": ("x_m",), "y": ("y_m",)}, _OPTIONAL, ("t", "x", "y", "z"), _node_in)
 _GLOBE = Columns(
     {"latitude": ("lat",), "longitude": ("lon", "lng", "long")},
     _OPTIONAL,
     ("t", "latitude", "longitude", "z"),
+    _node_in,
 )
 
 

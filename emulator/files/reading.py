@@ -80,6 +80,20 @@ def check_node_count(file: TextFile, line: int, nodes: Sized) -> None:
         raise file.error(line, f"more than the limit of {MAX_NODES} nodes")
 
 
+class NodeCount:
+    """Refuses a file with too many nodes while it is being read, and so before it fills memory."""
+
+    def __init__(self, file: TextFile) -> None:
+        self._file = file
+        self._seen: set[str] = set()
+
+    def note(self, line: int, *spellings: object) -> None:
+        self._seen.update(
+            text.strip().removesuffix(".0") for text in spellings if isinstance(text, str)
+        )
+        check_node_count(self._file, line, self._seen)
+
+
 def check_depth(file: TextFile, line: int, depth: int) -> None:
     if depth > MAX_DEPTH:
         raise file.error(line, f"nested deeper than {MAX_DEPTH} levels")

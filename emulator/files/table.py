@@ -1,16 +1,15 @@
 """CSV tables, as spreadsheets in any locale save them."""
 
 import csv
-import io
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from emulator.files.reading import Reading, Record
+from emulator.files.reading import NodeCount, Reading, Record
 from emulator.files.text import TextFile
 
 _DELIMITERS = ",;\t| "
@@ -30,6 +29,7 @@ class Columns:
     required: Mapping[str, tuple[str, ...]]
     optional: Mapping[str, tuple[str, ...]]
     numeric: tuple[str, ...]
+    nodes_in: Callable[[Record], Iterable[str]] = lambda row: ()  # to hold them to their limit
 
     @cached_property
     def by_heading(self) -> dict[str, str]:
@@ -62,11 +62,12 @@ def read_table(file: TextFile, columns: Columns, reading: Reading) -> list[Recor
         message = f"no header row with the columns {', '.join(columns.required)}"
         raise file.error(first_line, message)
     found = _name_columns(file, header, columns, reading)
-    rows = []
+    rows, count = [], NodeCount(file)
     try:
         for line, cells in _records(file, header.delimiter):
             if line > header.line and cells != header.headings:  # joined tables repeat it
                 rows.append(Record(line, _fill(file, line, cells, header, found, columns)))
+                count.note(line, *columns.nodes_in(rows[-1]))
     except _NotCsv as error:
         raise file.error(*error.args) from None
     if rows and _TOTAL.fullmatch(next(iter(rows[-1].cells.values()))):
@@ -146,7 +147,7 @@ class _NotCsv(Exception):
 
 
 def _records(file: TextFile, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(file.text), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(file.split(), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
         for record in reader:

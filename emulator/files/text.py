@@ -38,9 +38,13 @@ class TextFile:
     def error(self, line: int | None, message: str) -> FileError:
         return FileError(self.name, line, message)
 
+    def split(self) -> Iterator[str]:
+        """Each line with its end, one at a time: a large file must not be held twice."""
+        return (match[0] for match in re.finditer(r".*\n|.+", self.text))
+
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line that is not blank, trimmed, with its number."""
-        numbered = enumerate(self.text.split("\n"), 1)
+        numbered = enumerate(self.split(), 1)
         return ((number, line.strip()) for number, line in numbered if line.strip())
 
 

@@ -25,6 +25,7 @@ class Crash(NamedTuple):
     time_ns: int
     reason: str
     traceback: str | None  # if the protocol raised
+    by_protocol: bool  # and not by the outside world
 
 
 class Medium:
@@ -93,10 +94,12 @@ class Medium:
         self.faults.plan(step)
         return step
 
-    def crash(self, node: int, reason: str, traceback: str | None = None) -> None:
+    def crash(
+        self, node: int, reason: str, traceback: str | None = None, by_protocol: bool = False
+    ) -> None:
         """A node died, and no event asked for that."""
         if not self.stations[node].down:
-            self.crashes.append(Crash(node, self.agenda.now_ns, reason, traceback))
+            self.crashes.append(Crash(node, self.agenda.now_ns, reason, traceback, by_protocol))
             self._lifecycle.stop(node, "crashed")
 
     def withdraw(self, nodes: Iterable[int], body: bytes) -> None:
@@ -141,9 +144,12 @@ class Medium:
                 books.deliver(node, record[1], record[2], time_ns)
             elif kind == wire.HOLD:
                 books.hold(node, record[1])
+            elif kind == wire.SEND_FOR:
+                _, to, body, size, copy, meant_for = record
+                self.mac.send(Frame(node, to, body, size, copy, self.agenda.now_ns, meant_for))
             elif kind == wire.CREATED_BY_PROGRAM:
                 flow = self._talk(node, record[1][1][0], time_ns)
                 books.create(node, record[1], flow, record[2], time_ns)
             elif kind == wire.CRASHED:
-                self.crash(node, record[1], record[2])
+                self.crash(node, record[1], record[2], by_protocol=True)
                 return  # the crash has released all that the node held

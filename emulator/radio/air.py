@@ -29,6 +29,7 @@ class Air:
         self.taps: list[Callable[[Frame, list[int]], None]] = []
         self.meter: Meter | None = None
         self.counts: Counter[str] = Counter()  # what the MAC has to report of itself
+        self.control_drops: Counter[str] = Counter()  # by reason
         radio = self.radio
         self._propagation = PROPAGATIONS[radio.propagation.kind](self.network, radio, self.seed)
         self._bursts = GilbertElliott(radio.bursts, self.seed) if radio.bursts else None
@@ -107,30 +108,56 @@ class Air:
         """Why a frame did not get to all whom it was for. Counts it, if that was a collision."""
         if frame.to == wire.BROADCAST:
             stations = self.stations
-            missed = [] if len(got) == len(covered) else list(set(covered).difference(got))
-            missed = [node for node in missed if stations[node].on_since_ns <= since_ns]
+            absent = [] if len(got) == len(covered) else list(set(covered).difference(got))
+            if frame.copy:
+                self._book_misses(frame, covered, since_ns, absent, spoiled)
+            missed = [node for node in absent if stations[node].on_since_ns <= since_ns]
             if not missed:
                 return None if got else "no_receiver"
+            why = "collision" if any(node in spoiled for node in missed) else "loss"
         elif frame.to in got:
             return None
-        elif frame.to not in covered:
-            return self._why_uncovered(frame)
-        elif (station := self.stations[frame.to]).on_since_ns > since_ns:
-            return "receiver_down" if station.down else "receiver_asleep"
         else:
-            missed = [frame.to]
-        if not any(node in spoiled for node in missed):
-            return "loss"
-        self.counts["collisions"] += 1
-        return "collision"
+            why = self._why_not(frame.sender, frame.to, covered, since_ns, spoiled)
+        if why == "collision":
+            self.counts["collisions"] += 1
+        return why
 
-    def _why_uncovered(self, frame: Frame) -> str:
+    def _why_not(
+        self, sender: int, node: int, covered: list[int], since_ns: int, spoiled: Collection[int]
+    ) -> str:
         network, now_ns = self.network, self.agenda.now_ns
-        if frame.to < network.size and (fault := network.blocked(frame.sender, frame.to, now_ns)):
+        if node in covered:
+            if (station := self.stations[node]).on_since_ns > since_ns:
+                return "receiver_down" if station.down else "receiver_asleep"
+            return "collision" if node in spoiled else "loss"
+        if node < network.size and (fault := network.blocked(sender, node, now_ns)):
             return fault
-        faded = self.radio.propagation.kind != "disk"
-        in_range = faded and frame.to in network.reach(frame.sender, now_ns)
-        return "fading" if in_range else "out_of_range"
+        faded = self.radio.propagation.kind != "disk" and network.reaches(sender, node, now_ns)
+        return "fading" if faded else "out_of_range"
+
+    def _book_misses(
+        self,
+        frame: Frame,
+        covered: list[int],
+        since_ns: int,
+        absent: list[int],
+        spoiled: Collection[int],
+    ) -> None:
+        """Whom a packet's broadcast was for is known, or else any neighbour may have been."""
+        assert frame.copy
+        sender, network = frame.sender, self.network
+        if frame.meant_for:
+            missed = [node for node in frame.meant_for if node in absent or node not in covered]
+        elif network.has_faults or self.radio.propagation.kind != "disk":
+            missed = absent + network.missing(sender, covered, self.agenda.now_ns)
+        else:
+            missed = absent
+        reasons = {n: self._why_not(sender, n, covered, since_ns, spoiled) for n in missed}
+        if frame.meant_for:
+            frame.missed_for = next(iter(reasons.values()), None)
+        elif reasons:
+            self._books.suspect(frame.copy[0], reasons)
 
     def carry(self, frame: Frame, receivers: list[int]) -> None:
         """Take a frame that has just left the air to its receivers, after each link's delay."""
@@ -160,6 +187,8 @@ class Air:
         if frame.copy:
             gone = [node for node in nodes if node not in listening]
             reason = None
+            if frame.meant_for:
+                gone = [node for node in gone if node in frame.meant_for]
             if gone and frame.to in (wire.BROADCAST, *gone):
                 reason = "receiver_down" if self.stations[gone[0]].down else "receiver_asleep"
             self._books.release(None, frame.copy, reason, self.agenda.now_ns)
@@ -186,13 +215,18 @@ class Air:
         elif self._wants.sent_frames:
             self._outbox.post(wire.SENT, (frame.sender,), *report)
         if frame.copy:
-            self._books.release(None, frame.copy, failure, now_ns)
+            reason = frame.missed_for if frame.meant_for else failure
+            self._books.release(None, frame.copy, reason, now_ns)
+        elif failure:
+            self.control_drops[failure] += 1
 
     def discard(self, frame: Frame, reason: str) -> None:
         """A frame is lost at its sender, and nobody is told."""
         self._record(frame, reason)
         if frame.copy:
             self._books.release(None, frame.copy, reason, self.agenda.now_ns)
+        else:
+            self.control_drops[reason] += 1
 
     def travelling(self) -> Iterator[Frame]:
         return (frame for frame, _ in self.agenda.pending(self._arrive))

@@ -1,5 +1,6 @@
 """The network as it is now: where nodes are, who reaches whom, and what each link is like."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -55,6 +56,10 @@ class Network:
         for pair, values in world.link_values.items():
             self.set_link(pair, _SCENARIO, values)
 
+    @property
+    def has_faults(self) -> bool:
+        return bool(self._cuts or self._partitions or self._failures)
+
     def position(self, node: int, time_ns: int) -> Point | None:
         return self.tracks[node].position(time_ns / NS_PER_S) if self.tracks else None
 
@@ -64,6 +69,16 @@ class Network:
         if self._cuts or self._partitions or self._failures:
             return [node for node in near if not self.blocked(sender, node, time_ns)]
         return near
+
+    def reaches(self, sender: int, receiver: int, time_ns: int) -> bool:
+        near = self._near(sender, time_ns, self._range_m)
+        at = bisect_left(near, receiver)
+        return near[at : at + 1] == [receiver] and not self.blocked(sender, receiver, time_ns)
+
+    def missing(self, sender: int, covered: list[int], time_ns: int) -> list[int]:
+        """The nodes in range that a fault or fading kept a transmission from."""
+        near = self._near(sender, time_ns, self._range_m)
+        return [] if near is covered else sorted(set(near).difference(covered))
 
     def _near(self, sender: int, time_ns: int, range_m: float) -> list[int]:
         if self._fixed is not None:

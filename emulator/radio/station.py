@@ -41,6 +41,8 @@ class Frame:
     size: int  # the body and its padding, without the MAC's header
     copy: Copy | None  # the application packet inside
     handed_ns: int
+    meant_for: Sequence[int] = ()  # the neighbours that are to act on a broadcast, if it says
+    missed_for: str | None = None  # why one of those did not get it
 
 
 class Books(Protocol):
@@ -51,6 +53,8 @@ class Books(Protocol):
     def hold(self, holder: int | None, copy: Copy) -> None: ...
 
     def release(self, holder: int | None, copy: Copy, reason: str | None, time_ns: int) -> None: ...
+
+    def suspect(self, packet: int, reasons: dict[int, str]) -> None: ...
 
     def release_all(self, node: int, reason: str, time_ns: int) -> None: ...
 

@@ -128,6 +128,12 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+class _OneOrMany(BeforeValidator):
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> Any:
+        many = handler(schema)
+        return {"anyOf": [many["items"], many]} if "items" in many else many
+
+
 def _not_boolean(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("expected a number")
@@ -135,7 +141,7 @@ def _not_boolean(value: Any) -> Any:
 
 
 AnyCase = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
-OneOrMany = BeforeValidator(_as_list)
+OneOrMany = _OneOrMany(_as_list)
 AsSpan = BeforeValidator(_as_span)
 InOrder = AfterValidator(_in_order)
 

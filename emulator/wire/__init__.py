@@ -41,6 +41,7 @@ RELEASE = 3  # copy, drop reason or None
 DELIVERED = 4  # packet id, hops
 CRASHED = 5  # the reason in a line, traceback or None
 CREATED_BY_PROGRAM = 6  # copy, size
+SEND_FOR = 7  # as SEND, and the neighbours that this broadcast is meant for
 
 # Between the controller and a daemon: (kind, ...).
 GRANT = 0  # inputs, until_ns: run to that time, and answer DONE

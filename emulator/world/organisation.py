@@ -1,7 +1,7 @@
 """Works out who sends to whom in an organisation, at each time of a run, and makes the flows."""
 
 import math
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -47,6 +47,21 @@ class Matcher:
                 if edge.pairs == "nearest" and dsts[1:]:
                     dsts = [min(sorted(dsts), key=self._distance_from(src, time_ns))]
                 yield from (RolePair(index, src, dst) for dst in dsts if dst != src)
+
+    def count(self, players: Players) -> int:
+        """The fewest pairs that there can be, without working out who is nearest."""
+        total = 0
+        for edge in self.spec.edges:
+            receivers = set(players[edge.to])
+            by_cluster = Counter(map(self.cluster_of.get, receivers))
+            for src in players[edge.sender]:
+                own = self.cluster_of.get(src)
+                met = len(receivers) if own is None else by_cluster[own] + by_cluster[None]
+                # A node with both roles is nearest to itself, and so may send to nobody.
+                both = src in receivers and edge.sender != edge.to
+                met -= src in receivers
+                total += met if edge.pairs == "all" else bool(met and not both)
+        return total
 
     def _may_meet(self, a: int, b: int) -> bool:
         clusters = self.cluster_of.get(a), self.cluster_of.get(b)
@@ -102,15 +117,18 @@ class Roster:
         changes = [*self.changes, (at_ns, roles)]
         eras = {time_ns: pairs for time_ns, pairs in self.eras.items() if time_ns < at_ns}
         players: dict[str, Sequence[int]] = {}
+        too_many = bad_key(path, f"these roles make more than {MAX_PAIRS:,} pairs")
         for time_ns, changed in sorted(changes, key=lambda change: change[0]):
             players.update(changed)
             if time_ns >= at_ns:
                 before = eras.get(max((t for t in eras if t < time_ns), default=-1), {})
                 eras[time_ns] = now = {}
+                if self.matcher.count(players) > MAX_PAIRS:
+                    raise too_many
                 for pair in self.matcher.pairs(players, time_ns):
                     now[pair] = before.get(pair, time_ns)
                     if len(now) > MAX_PAIRS:
-                        raise bad_key(path, f"these roles make more than {MAX_PAIRS:,} pairs")
+                        raise too_many
         self.changes, self.eras = changes, eras
         if self.spec.traffic.arrivals == "none":
             return []

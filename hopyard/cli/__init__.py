@@ -28,6 +28,12 @@ COMMANDS = {
     "ctl": "Inspect and disturb a live run.",
 }
 
+_RUNS_CODE = (
+    "If the scenario or run folder names a protocol in a Python file, that file is executed, "
+    "as you. Read one that you were sent before you give it to this command."
+)
+_CAUTIONS = dict.fromkeys(("check", "predict", "run", "sweep"), f"\n\n{_RUNS_CODE}")
+
 app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
@@ -64,7 +70,7 @@ def _add_commands(chosen: str | None) -> None:
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name, help=about)
         else:
-            app.command(name, help=about)(command)
+            app.command(name, help=about + _CAUTIONS.get(name, ""))(command)
 
 
 def main() -> None:

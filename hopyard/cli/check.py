@@ -1,13 +1,16 @@
 """`hopyard check`: the network at one time, with the scenario's events applied and no node run."""
 
 import json
+import sys
 from collections import Counter
-from typing import Annotated, Any
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import Annotated
 
 import typer
 
 from controller.experiment.loading import Experiment
-from controller.live.snapshot import current_links, position_of
+from controller.live.snapshot import position_of
 from controller.results.ledger import Ledger
 from emulator.errors import InputError
 from emulator.medium.medium import Medium
@@ -61,24 +64,42 @@ def _describe_network(experiment: Experiment, at: str, as_json: bool) -> None:
         {"id": name, "position": position_of(medium, node, time_ns), "state": station.state}
         for node, (name, station) in enumerate(zip(world.names, medium.stations, strict=True))
     ]
-    links: dict[frozenset[Any], Any] = {}
-    for view in current_links(medium, world.names, time_ns):
-        links.setdefault(frozenset(view["link"]), view["link"])
-    if as_json:
-        report = {"time_s": to_s(time_ns), "nodes": nodes, "links": list(links.values())}
-        print(json.dumps(report | {"warnings": experiment.warnings}))
-    else:
-        _print_text(experiment, medium, time_ns, len(links))
+    if not as_json:
+        _print_text(experiment, medium, time_ns)
+        return
+    # A link at a time, since a dense network has millions.
+    spelt = [json.dumps(name) for name in world.names]
+    print(json.dumps({"time_s": to_s(time_ns), "nodes": nodes})[:-1], end=', "links": [')
+    for index, (a, b) in enumerate(_links(medium, time_ns)):
+        sys.stdout.write(f"{', ' * bool(index)}[{spelt[a]}, {spelt[b]}]")
+    print(f'], "warnings": {json.dumps(experiment.warnings)}}}')
 
 
-def _print_text(experiment: Experiment, medium: Medium, time_ns: int, links: int) -> None:
+def _onward(medium: Medium, node: int, time_ns: int) -> list[int]:
+    """The running nodes that a running node reaches, by address."""
+    stations = medium.stations
+    if stations[node].down:
+        return []
+    return [other for other in medium.network.reach(node, time_ns) if not stations[other].down]
+
+
+def _links(medium: Medium, time_ns: int) -> Iterator[tuple[int, int]]:
+    """Each pair once, whether its link works one way or both."""
+    reaches = medium.network.reaches
+    for a in range(len(medium.stations)):
+        yield from (
+            (a, b) for b in _onward(medium, a, time_ns) if a < b or not reaches(b, a, time_ns)
+        )
+
+
+def _print_text(experiment: Experiment, medium: Medium, time_ns: int) -> None:
     world, stations = experiment.world, medium.stations
     names, scenario = world.names, world.scenario
     running = {node for node, station in enumerate(stations) if not station.down}
-    onward = {a: [b for b in medium.network.reach(a, time_ns) if b in running] for a in running}
+    onward = partial(_onward, medium, time_ns=time_ns)
     print(printable(f"{experiment.name} is valid."))
     states = Counter(station.state for station in stations)
-    parts = _count_parts(onward)
+    links, parts = _count(_links(medium, time_ns), running)
     rows = [
         ("run", f"{scenario.duration:g}s of {experiment.protocol.label}, seed {scenario.seed}"),
         ("script", f"{counted(len(world.script.flows), 'flow')}, "
@@ -93,20 +114,22 @@ def _print_text(experiment: Experiment, medium: Medium, time_ns: int, links: int
         rows.append(("program", f"{launch.name} on {where}, at {to_s(launch.at_ns):g}s"))
     for flow in world.script.flows[:_MOST_FLOWS]:
         if flow.src is not None:
-            reached = reachable(flow.src, onward.__getitem__) if flow.src in running else set()
+            reached = reachable(flow.src, onward) if flow.src in running else set()
             if cut_off := [names[d] for d in flow.dsts if d is not None and d not in reached]:
                 ends = f"from {names[flow.src]} to {', '.join(map(str, cut_off))}"
                 rows.append((f"flow {flow.index}", f"no path {ends} at this time"))
     print(columns(rows))
 
 
-def _count_parts(onward: dict[int, list[int]]) -> int:
-    either_way = {node: set(others) for node, others in onward.items()}
-    for node, others in onward.items():
-        for other in others:
-            either_way[other].add(node)
-    parts, left = 0, set(onward)
-    while left:
-        parts += 1
-        left -= reachable(left.pop(), lambda node: list(either_way[node]))
-    return parts
+def _count(links: Iterable[tuple[int, int]], nodes: set[int]) -> tuple[int, int]:
+    """The links, and the parts that they join the nodes into."""
+    part_of = {node: [node] for node in nodes}
+    total, parts = 0, len(nodes)
+    for a, b in links:
+        total += 1
+        if part_of[a] is not part_of[b]:
+            smaller, larger = sorted((part_of[a], part_of[b]), key=len)
+            larger += smaller
+            part_of |= dict.fromkeys(smaller, larger)
+            parts -= 1
+    return total, parts

@@ -1,14 +1,16 @@
 """`hopyard study`: runs its sweeps, and prints each claim beside our figure."""
 
 import textwrap
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from controller.results.folder import require_kind
 from emulator.errors import InputError
 from hopyard.cli.terminal.arguments import EXIT_FAILED, ClusterOption, JobsOption, ResumedOutOption
-from hopyard.cli.terminal.output import columns, say
+from hopyard.cli.terminal.output import columns, complain, say
 from hopyard.cli.terminal.sweep_flags import parse_seeds
 from hopyard.cli.terminal.sweep_progress import explain_stop, report_failures, run_with_progress
 from hopyard.lab.studies.claims import Claim
@@ -54,6 +56,7 @@ def study_in_terminal(
 ) -> int:
     """Returns the exit status, on which the verdicts have no bearing."""
     plans = {name: plan(sweep) for name, sweep in study.sweeps(full).items()}
+    require_kind(out, "study")
     try:
         out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -61,7 +64,7 @@ def study_in_terminal(
     runs = sum(len(each.jobs) for each in plans.values())
     say(f"{study.title}: {counted(runs, 'run')}, in {out}")
     try:
-        with choose_executor(cluster, jobs) as executor:
+        with choose_executor(cluster, jobs, partial(complain, "warning")) as executor:
             results = run_with_progress({out / name: p for name, p in plans.items()}, executor)
         data = Data(dict(zip(plans, results, strict=True)), full)
         claims = list(study.claims(data))

@@ -1,6 +1,7 @@
 """`hopyard sweep`: runs it, and prints its main figures."""
 
 import math
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -14,15 +15,18 @@ from hopyard.cli.terminal.arguments import (
     ScenarioArgument,
     SetOption,
 )
-from hopyard.cli.terminal.output import columns, say
+from hopyard.cli.terminal.output import columns, complain, say
 from hopyard.cli.terminal.sweep_flags import parse_sweep
 from hopyard.cli.terminal.sweep_progress import explain_stop, report_failures, run_with_progress
+from hopyard.lab.sweeps.job import SCENARIO_FILE
 from hopyard.lab.sweeps.plan import Sweep, plan, slug
-from hopyard.lab.sweeps.results import Point, SweepResults
+from hopyard.lab.sweeps.results import Point, SweepResults, describe_point
 from hopyard.lab.sweeps.runner import choose_executor
 from hopyard.lab.sweeps.statistics import Estimate
 from hopyard.lab.sweeps.tables import TABLES
 from hopyard.text import counted
+
+_MOST_WARNINGS = 3
 
 # The metrics that fit on a screen, each with its heading and scale. The tables have them all.
 _SHOWN = {
@@ -73,12 +77,25 @@ def sweep_in_terminal(
     size = f"{counted(len(planned.points), 'point')} x {counted(len(planned.seeds), 'seed')}"
     say(f"{planned.name}: {size} = {counted(len(planned.jobs), 'run')}, in {out}")
     try:
-        with choose_executor(cluster, jobs) as executor:
+        with choose_executor(cluster, jobs, partial(complain, "warning")) as executor:
             (results,) = run_with_progress({out: planned}, executor)
     except (KeyboardInterrupt, OSError) as cause:
         return explain_stop(cause)
     say(f"\n{format_results(results)}\nResults: {out} ({', '.join(TABLES)})")
+    _repeat_warnings(results)
     return EXIT_FAILED if report_failures([results]) else 0
+
+
+def _repeat_warnings(results: SweepResults) -> None:
+    """What a few points' runs had to say at their end, such as why nothing arrived."""
+    said = {
+        describe_point(run.point): f"seed {run.seed}: {warning}"
+        for run in reversed(results.runs)
+        for warning in run.summary.get("warnings", ())
+        if SCENARIO_FILE not in warning  # those were given when the runs were planned
+    }
+    for point, warning in list(reversed(said.items()))[:_MOST_WARNINGS]:
+        complain("warning", f"{point}, {warning}")
 
 
 def format_results(results: SweepResults) -> str:

@@ -1,6 +1,7 @@
 """The class that every protocol extends."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from numbers import Integral
 from random import Random
 from typing import Any, ClassVar
 
@@ -75,14 +76,27 @@ class Protocol:
     ) -> None:
         """Send a message, a packet or both to one neighbour."""
         if type(to) is not int or to < 0:
-            raise TypeError(f"unicast needs a neighbour's address, not {to!r}")
+            if isinstance(to, bool) or not isinstance(to, Integral) or to < 0:
+                raise TypeError(f"unicast needs a neighbour's address, not {to!r}")
+            to = int(to)  # as NumPy's are
         self._hopyard_node.send(to, message, packet, pad_to)
 
     def broadcast(
-        self, message: Any = None, *, packet: Packet | None = None, pad_to: int = 0
+        self,
+        message: Any = None,
+        *,
+        packet: Packet | None = None,
+        pad_to: int = 0,
+        meant_for: Iterable[int] = (),
     ) -> None:
-        """Send a message, a packet or both to every neighbour."""
+        """Send a message, a packet or both to every neighbour.
+
+        If only some are to take the packet on, `meant_for` names them, so that its loss gets its
+        true reason. That is for the books alone: it is not sent, and nobody is told of a failure.
+        """
         self._hopyard_node.send(BROADCAST, message, packet, pad_to)
+        if packet and (neighbours := tuple(map(int, meant_for))):
+            self._hopyard_node.mean_for(neighbours)
 
     def deliver(self, packet: Packet) -> None:
         """Hand a packet to this node's application. Only its first delivery here counts."""

@@ -15,6 +15,9 @@ class Services(typing.Protocol):
 
     def send(self, to: int, message: Any, packet: Packet | None, pad_to: int) -> None: ...
 
+    def mean_for(self, neighbours: tuple[int, ...]) -> None:
+        """Say whom the broadcast that was just sent is for."""
+
     def deliver(self, packet: Packet) -> None: ...
 
     def drop(self, packet: Packet, reason: str) -> None: ...

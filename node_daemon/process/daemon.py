@@ -12,7 +12,6 @@ from node_daemon.process import udp
 from node_daemon.process.alarm import Alarm
 from node_daemon.process.pace import Lags, Pace
 from node_daemon.runtime.host import Host
-from node_daemon.runtime.watchdog import Watchdog
 
 _TIMERS_PER_WAKE = 100  # then the socket is read again
 
@@ -23,7 +22,6 @@ class Order(NamedTuple):
     ident: int
     hub: tuple[str, int]
     chunk_bytes: int
-    stuck_s: float | None  # after which it gives up a node itself, to save the others in it
     programs: tuple[int, list[Any]] | None  # with a `wlan0`: the node, and what it is to start
 
 
@@ -35,7 +33,6 @@ class Daemon:
         self._ident = order.ident
         self._transport = Transport(secret, order.ident, order.chunk_bytes)
         self._transport.open(partial(udp.send, sock, order.hub))
-        self._stuck_s = order.stuck_s
         self._pace: Pace | None = None  # None while time is granted instead
         self._now_ns = 0
         self._end_ns = 0
@@ -47,8 +44,6 @@ class Daemon:
     def start(self) -> None:
         """Within the event loop."""
         self._alarm = Alarm(self._keep_time)
-        if self._stuck_s:
-            Watchdog(lambda: self._host.running, self._stuck_s)
         asyncio.get_running_loop().add_reader(self._sock.fileno(), self._read)
 
     def _read(self) -> None:

@@ -3,7 +3,7 @@
 It has the code and the run's settings loaded and no event loop, so daemons share its memory.
 The controller speaks to it in msgpack over a socket pair:
 
-    to it:    the settings, once; ("spawn", *Order); ("kill", daemon)
+    to it:    the settings, once; ("spawn", *Order); ("prod", daemon); ("kill", daemon)
     from it:  ("ready", echo port); ("spawned", daemon, pid, port); ("exited", daemon, code);
               ("error", text)
 """
@@ -33,6 +33,7 @@ from node_daemon.process.daemon import Daemon, Order
 from node_daemon.runtime.host import Host
 from node_daemon.runtime.loader import load_protocol
 from node_daemon.runtime.setup import Setup
+from node_daemon.runtime.watchdog import PROD, heed_prods
 
 _PR_SET_PDEATHSIG, _PR_SET_NAME = 1, 15
 
@@ -52,9 +53,10 @@ class Template:
     def serve(self) -> None:
         commands = self._commands()
         try:
-            for (name, *settings), plan, secret, host in commands:
+            for (name, timeout_s, *settings), plan, secret, host in commands:
                 self._make_daemon = _make_plain_daemon if plan is None else _prepare_ground(plan)
                 setup = Setup.of(load_protocol(name), *settings)
+                heed_prods(timeout_s)  # which the daemons inherit
                 self._echoes[sock := udp.bound_socket(host)] = secret
                 gc.collect()
                 gc.freeze()
@@ -63,7 +65,7 @@ class Template:
                     if verb == "spawn":
                         self._spawn(setup, secret, host, Order(ident, *rest))
                     elif ident in self._pids:
-                        os.kill(self._pids[ident], signal.SIGKILL)
+                        os.kill(self._pids[ident], PROD if verb == "prod" else signal.SIGKILL)
         except ConnectionError:
             pass  # the controller is gone
         except (OSError, InputError) as error:

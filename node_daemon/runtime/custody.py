@@ -5,6 +5,7 @@ from typing import Any
 
 from emulator import wire
 from node_daemon.api.packet import Packet
+from node_daemon.runtime.runaway import MOST_ACTS, Runaway
 
 MAX_REASON_LENGTH = 60
 
@@ -44,6 +45,8 @@ class Custody:
         return copy
 
     def split(self, packet: Packet, dsts: tuple[int, ...]) -> Packet:
+        if len(self._records) > 2 * MOST_ACTS:  # each copy is held and released
+            raise Runaway(f"makes copies without end: over {MOST_ACTS:,} with no time passing")
         self._records.append((wire.HOLD, (packet.id, dsts)))
         part = Packet(self, packet.id, dsts, packet.size, packet.hops)
         part._payload = packet._payload

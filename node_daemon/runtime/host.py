@@ -8,8 +8,10 @@ from typing import Any
 
 from emulator import wire
 from node_daemon.api import Protocol
-from node_daemon.runtime.node import Node, Stuck
+from node_daemon.runtime.node import Node
+from node_daemon.runtime.runaway import Runaway, Stuck
 from node_daemon.runtime.setup import Setup
+from node_daemon.runtime.sources import is_installed
 from node_daemon.runtime.timers import Timers
 
 _HANDLERS: dict[int, Callable[..., None]] = {
@@ -25,6 +27,12 @@ _HANDLERS: dict[int, Callable[..., None]] = {
     wire.READING: Node.take_reading,
 }
 
+_BOOKED = (wire.CREATED, wire.CREATED_BY_PROGRAM)  # all that is kept of what a runaway did last
+
+
+class _Halt(Exception):
+    """One runaway fails the run. The other nodes have the same code, so are not waited for."""
+
 
 class Host:
     def __init__(self, setup: Setup, make_node: Callable[..., Node] = Node) -> None:
@@ -34,16 +42,21 @@ class Host:
         self._setup = setup
         self._make_node = make_node
         self._outputs: list[wire.Output] = []
+        self._in_lockstep = False
 
     def run(self, inputs: Iterable[wire.Input], until_ns: int) -> list[wire.Output]:
         """On the virtual clock: handle inputs and timers, each at its time. Inputs win ties."""
-        next_ns = self.timers.next_ns
-        for time_ns, kind, addresses, args in inputs:
-            while (due_ns := next_ns()) < time_ns:
+        next_ns, self._in_lockstep = self.timers.next_ns, True
+        try:
+            for time_ns, kind, addresses, args in inputs:
+                while (due_ns := next_ns()) < time_ns:
+                    self.fire(due_ns)
+                self.handle(time_ns, kind, addresses, args)
+            while (due_ns := next_ns()) < until_ns:
                 self.fire(due_ns)
-            self.handle(time_ns, kind, addresses, args)
-        while (due_ns := next_ns()) < until_ns:
-            self.fire(due_ns)
+        except _Halt:
+            self.timers.clear()
+        self._in_lockstep = False
         return self.take_outputs()
 
     def take_outputs(self) -> list[wire.Output]:
@@ -95,15 +108,21 @@ class Host:
             self._collect(node)
 
     def _crash(self, node: Node, error: BaseException) -> None:
-        if isinstance(error, Stuck):  # a time-out, like that of a process, and no traceback
-            where = _frames_in_protocol(error)[-1:]
-            place = "".join(f", at {frame.filename}:{frame.lineno}" for frame in where)
-            reason = f"its protocol let no time pass within `daemon_timeout`{place}"
-            node.records.append((wire.CRASHED, _encodable(reason), None))
-        else:
-            line, trace = describe(error)
-            node.records.append((wire.CRASHED, f"its protocol raised {line}", trace))
         self._remove(node.address)
+        line, trace = describe(error)
+        if not isinstance(error, Runaway):
+            node.records.append((wire.CRASHED, f"its protocol raised {line}", trace))
+            return
+        frames = _frames_in_protocol(error)
+        place = f"{frames[-1].filename}:{frames[-1].lineno}" if frames else error.place
+        reason = _encodable(f"its protocol {error.args[0]}" + (f", at {place}" if place else ""))
+        # A crash without a traceback lets a run on the real clock go on.
+        goes_on = isinstance(error, Stuck) and not self._in_lockstep
+        node.records[:] = [record for record in node.records if record[0] in _BOOKED]
+        node.records.append((wire.CRASHED, reason, None if goes_on else trace))
+        if self._in_lockstep:
+            self._collect(node)
+            raise _Halt
 
     def _collect(self, node: Node) -> None:
         self._outputs.append((node.now_ns, node.address, node.life, node.records[:]))
@@ -172,8 +191,11 @@ def describe(error: BaseException) -> tuple[str, str]:
 
 
 def _frames_in_protocol(error: BaseException) -> list[traceback.FrameSummary]:
-    ours = tuple(str(Path(__file__).parents[1] / part) for part in ("runtime", "api"))
-    return [f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith(ours)]
+    ours = tuple(str(Path(__file__).parents[1] / part) for part in ("runtime", "api", "ip"))
+    frames = traceback.extract_tb(error.__traceback__)
+    others = [frame for frame in frames if not frame.filename.startswith(ours)]
+    # A blocking call ends inside a library, but the line to look at is the user's.
+    return [frame for frame in others if not is_installed(Path(frame.filename))] or others
 
 
 def _encodable(text: str) -> str:

@@ -13,7 +13,7 @@ from emulator.errors import InputError, suggest
 from node_daemon import protocols
 from node_daemon.api import Parameters, Protocol
 from node_daemon.runtime.host import describe
-from node_daemon.runtime.sources import own_sources
+from node_daemon.runtime.sources import Sources
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
@@ -53,20 +53,29 @@ def split_file(name: str) -> tuple[str, str] | None:
 
 
 def load_protocol(name: str) -> type[Protocol]:
+    return load_with_sources(name)[0]
+
+
+def load_with_sources(name: str) -> tuple[type[Protocol], Sources]:
+    sources = Sources()
     if name in NAMED:
         module, _, class_name = NAMED[name].partition(":")
         found = getattr(importlib.import_module(module), class_name)
     elif parts := split_file(name):
-        found = _from_file(Path(parts[0]), parts[1])
+        sources = Sources(Path(parts[0]))
+        found = _from_file(Path(parts[0]), parts[1], sources)
     elif entry := installed().get(name):
         try:
             found = entry.load()
         except Exception as error:
             raise InputError(f"{entry.value} cannot be loaded: {describe(error)[0]}") from None
+        if file := getattr(sys.modules[entry.module], "__file__", None):  # for sweeps to watch
+            depth = entry.module.count(".") + 1 + file.endswith("__init__.py")
+            sources = Sources(Path(file).absolute(), "/".join(Path(file).parts[-depth:]))
     else:
         hint = suggest(name, [*NAMED, *installed()])
         raise InputError(f"unknown protocol '{name}'; {hint} (your own is named as file.py:Class)")
-    return _checked(found, name)
+    return _checked(found, name), sources
 
 
 def _checked(found: object, name: str) -> type[Protocol]:
@@ -86,17 +95,19 @@ def check_needs(needs: Collection[str], name: str) -> None:
             raise InputError(f"{name} needs '{need}', which is unknown; {suggest(need, NEEDS)}")
 
 
-def _from_file(path: Path, class_name: str) -> object:
-    own_sources(path)  # which refuses an import that would get a package of ours instead
+def _from_file(path: Path, class_name: str, sources: Sources) -> object:
+    sources.activate()
+    before = set(sys.modules)
     module = ModuleType(f"hopyard_protocol_{sha256(bytes(path)).hexdigest()[:8]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     if str(path.parent) not in sys.path:
         sys.path.append(str(path.parent))  # last, so that its neighbours hide no library
     try:
-        exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), vars(module))
+        exec(compile(sources.files[path.name], path, "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
         raise InputError(f"{_where(error, path)}: {describe(error)[0]}") from None
+    sources.follow_again(sys.modules.keys() - before)
     if hasattr(module, class_name):
         return getattr(module, class_name)
     classes = [

@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import count
 from typing import Any
+
+import msgpack
 
 from emulator import wire
 from emulator.streams import stream
@@ -10,14 +13,18 @@ from emulator.units import to_ns, to_s
 from emulator.world.arrivals import arrival_times
 from node_daemon.api import Flow, Frame, Packet, Timer
 from node_daemon.runtime.custody import Custody
+from node_daemon.runtime.runaway import (
+    LONG_CHAIN,
+    MOST_ACTS,
+    MOST_BYTES,
+    SHORT_DELAY_S,
+    UNWATCHED_ACTS,
+    Runaway,
+)
 from node_daemon.runtime.setup import Setup
 from node_daemon.runtime.timers import Timers
 
 _LIFE_SHIFT = 32  # a packet's sequence number starts anew, above these bits, in each life
-
-
-class Stuck(SystemExit):
-    """Raised inside a protocol that does not return. `except Exception` does not stop it."""
 
 
 class Node:
@@ -27,7 +34,6 @@ class Node:
         self.now_ns = 0
         self.asleep = False
         self.link_feedback = setup.link_feedback
-        self.stuck = False
         self.records: list[tuple[Any, ...]] = []
         self.custody = Custody(self.records)
         self.protocol = setup.protocol.__new__(setup.protocol)
@@ -36,6 +42,8 @@ class Node:
         self._readings: dict[str, Any] = {"topology": setup.topology}
         self._sources: dict[int, Timer] = {}
         self._next_seq = life << _LIFE_SHIFT
+        self._chain = 0  # short timers in a row that led to this callback
+        self._spent = (0, 0, 0)  # a millisecond, and the acts and bytes of busy callbacks in it
 
     # Inputs
 
@@ -140,27 +148,60 @@ class Node:
         if isinstance(message, Packet):
             raise TypeError("a packet travels beside the message: pass it as packet=...")
         copy = None
-        if packet is None:
-            body = wire.pack((message,))
-        else:
-            copy = self.custody.copy_of(packet)
-            body = wire.data_body(message, copy, packet.hops, packet._payload or bytes(packet.size))
+        try:
+            if packet is None:
+                body = wire.pack((message,))
+            else:
+                copy, payload = self.custody.copy_of(packet), packet._payload or bytes(packet.size)
+                body = wire.data_body(message, copy, packet.hops, payload)
+        except TypeError:  # such as NumPy's numbers, which most messages are without
+            if packet and copy:
+                body = wire.data_body(_plain(message), copy, packet.hops, payload)
+            else:
+                body = wire.pack((_plain(message),))
         size = max(len(body), int(pad_to))
         if size > wire.MAX_FRAME_BYTES:
             raise ValueError(f"a frame holds at most {wire.MAX_FRAME_BYTES} bytes, not {size}")
         self.records.append((wire.SEND, to, body, size, copy))
+        if len(self.records) > UNWATCHED_ACTS or self._chain > LONG_CHAIN:
+            self._spend(len(body))
+
+    def mean_for(self, neighbours: tuple[int, ...]) -> None:
+        if min(neighbours) < 0 or max(neighbours) >> wire.ADDRESS_BITS:
+            raise ValueError(f"`meant_for` takes neighbours' addresses, not {neighbours}")
+        self.records[-1] = (wire.SEND_FOR, *self.records[-1][1:], neighbours)
+
+    def _spend(self, size: int) -> None:
+        moment = self.now_ns // 1_000_000
+        _, acts, spent = self._spent if self._spent[0] == moment else (0, 0, 0)
+        self._spent = moment, acts + 1, spent + size
+        if acts > MOST_ACTS or spent > MOST_BYTES:
+            limit = f"{MOST_ACTS:,} frames or {MOST_BYTES >> 20} MiB"
+            raise Runaway(f"sends or delivers without end: over {limit} with no time passing")
 
     def deliver(self, packet: Packet) -> None:
         packet_id, dsts = self.custody.copy_of(packet)
         if self.address not in dsts:
             raise ValueError(f"node {self.address} is not a destination of {packet!r}")
         self.records.append((wire.DELIVERED, packet_id, packet.hops))
+        if len(self.records) > UNWATCHED_ACTS:
+            self._spend(0)
 
     def drop(self, packet: Packet, reason: str) -> None:
         self.custody.drop(packet, reason)
 
     def after(self, delay: float, call: Callable[..., object], args: tuple[Any, ...]) -> Timer:
-        return self._timers.add(self._due_ns(delay), self, Timer(call, args))
+        due_ns = self._due_ns(delay)
+        if delay < SHORT_DELAY_S:
+            self._timers.check_chain(self._chain, self.now_ns, call)
+            call, args = self._fire_short, (self._chain + 1, call, args)
+        return self._timers.add(due_ns, self, Timer(call, args))
+
+    def _fire_short(self, chain: int, call: Callable[..., object], args: tuple[Any, ...]) -> None:
+        self._chain = chain
+        if call is not None:
+            call(*args)
+        self._chain = 0
 
     def every(
         self, period: float, call: Callable[[], object], jitter: float, first: float | None
@@ -168,19 +209,22 @@ class Node:
         if not 0 <= jitter < period:
             raise ValueError("`every` needs a period above 0, and a jitter less than the period")
         uniform = self.protocol.rng.uniform
+        ticks = count(1)
 
         def tick() -> None:
             timer._call = tick
             delay = period - uniform(0, jitter) if jitter else period
             self._timers.add(self._due_ns(delay), self, timer)
+            if period < SHORT_DELAY_S:
+                self._timers.check_chain(next(ticks), self.now_ns, call)
             call()
 
-        timer = self.after(uniform(0, period) if first is None else first, tick, ())
-        return timer
+        timer = Timer(tick, ())
+        return self._timers.add(
+            self._due_ns(uniform(0, period) if first is None else first), self, timer
+        )
 
     def _due_ns(self, delay: float) -> int:
-        if self.stuck:
-            raise Stuck
         if not 0 <= delay < math.inf:
             raise ValueError(f"a timer's delay is a finite number of seconds from 0, not {delay}")
         # A tiny delay still moves time, or waiting for `now` to pass a deadline could never end.
@@ -190,3 +234,15 @@ class Node:
         if need not in self.setup.needs:
             raise ValueError(f'this protocol must declare it first: needs = {{"{need}"}}')
         return self._readings[need]
+
+
+def _plain(message: object) -> object:
+    def convert(part: Any) -> object:
+        if not hasattr(part, "tolist"):
+            kinds = "numbers, text, bytes, lists, tuples and dicts"
+            raise TypeError(
+                f"a message is made of {kinds}, and cannot hold a {type(part).__name__}"
+            )
+        return part.tolist()
+
+    return wire.unpack(msgpack.packb(message, default=convert))

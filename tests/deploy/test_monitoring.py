@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -129,3 +130,12 @@ def test_labels_are_bounded_however_large_the_run(live, tmp_path):
     now_s = run.status()["time_s"]
     wait_for(lambda: run.status()["time_s"] > now_s)
     assert "hopyard_protocol_value{" not in run.request("/metrics")[1]  # only new names now
+
+
+def test_no_panel_or_alert_takes_the_rate_of_a_gauge(live):
+    metrics = live(BUSY, "--clock", "virtual", "--workers", 0, "--speed", 1).request("/metrics")[1]
+    gauges = set(re.findall(r"^# TYPE (\S+) gauge$", metrics, re.MULTILINE))
+    queries = " ".join([*dashboard_queries(), (DEPLOY / "alerts.yml").read_text()])
+    rated = set(re.findall(r"\b(?:i?rate|increase)\((\w+)", queries))
+    assert len(rated) > 10
+    assert rated & gauges == set()

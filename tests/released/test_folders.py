@@ -13,7 +13,7 @@ from tests.support.live import read_csv
 
 STORED = Path(__file__).parent / "format-1"
 VIRTUAL_RUNS = ["field", "roles", "injected"]
-OF_THE_HOST = ("version", "scenario", "speed", "processes", "wall_s")
+MAY_DIFFER = ("version", "scenario", "speed", "processes", "wall_s", "warnings")
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def contents(folder):
 def assert_holds(new, old, path="summary"):
     """Keys and columns may be added, and nothing else may differ."""
     if isinstance(old, dict):
-        for key in old.keys() - OF_THE_HOST:
+        for key in old.keys() - MAY_DIFFER:
             assert_holds(new[key], old[key], f"{path}.{key}")
     elif isinstance(old, list):
         for index, pair in enumerate(zip(new, old, strict=True)):

@@ -4,6 +4,7 @@ from controller.results.shapes import Failure, FlowSummary, HostSummary, Routing
 from hopyard.cli.terminal.output import columns
 from hopyard.text import (
     PROGRAM_COLUMNS,
+    by_reason,
     counted,
     program_rows,
     scaled,
@@ -19,12 +20,10 @@ _MOST_FLOWS = 12
 
 def format_summary(summary: Summary) -> str:
     s = summary
-    drops = sorted(s["drops"].items(), key=lambda item: -item[1])
-    reasons = ", ".join(f"{count:,} {reason}" for reason, count in drops)
     delays = [seconds(s["delay_mean_s"]), seconds(s["delay_p50_s"]), seconds(s["delay_p99_s"])]
     rows = [
         ("delivered", f"{s['delivered']:,} of {s['sent']:,} ({share(s['delivered'], s['sent'])})"),
-        ("dropped", f"{sum(s['drops'].values()):,}" + (f" ({reasons})" if drops else "")),
+        ("dropped", by_reason(s["drops"])),
         ("in flight", f"{s['in_flight']:,}"),
         ("delay", "mean {}, median {}, 99th percentile {}".format(*delays)),
         ("hops", "-" if s["hops_mean"] is None else f"{s['hops_mean']:.2f}"),
@@ -33,6 +32,8 @@ def format_summary(summary: Summary) -> str:
                    f"({scaled(s['control_bytes'], 'B')})"),
         ("fidelity", _fidelity(s)) if s["clock"] == "real" else ("digest", s["digest"]),
     ]  # fmt: skip
+    if lost := s.get("control_drops"):
+        rows.insert(-1, ("control lost", by_reason(lost)))
     if s["mac"]:
         counts = (f"{count:,} {kind.replace('_', ' ')}" for kind, count in s["mac"].items())
         rows.insert(-1, ("MAC", ", ".join(counts)))
@@ -46,8 +47,7 @@ def format_summary(summary: Summary) -> str:
         scores = f"utility {s['utility']:,.1f}, performance {s['performance']:.3f}"
         rows.insert(-1, ("application", f"{bandwidth}, {scores}"))
     if refused := s.get("ip_drops"):
-        counts = (f"{count:,} {reason}" for reason, count in refused.items())
-        rows.insert(-1, ("not carried", ", ".join(counts)))
+        rows.insert(-1, ("not carried", by_reason(refused)))
     rows[-1:-1] = _measure_rows(s.get("measures", {}))
     if s["failures"]:
         rows.append(

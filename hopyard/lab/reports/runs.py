@@ -15,6 +15,7 @@ from hopyard.lab.reports.series import series_plots
 from hopyard.lab.reports.topology import flow_ends, topology_plot
 from hopyard.text import (
     PROGRAM_COLUMNS,
+    by_reason,
     counted,
     program_rows,
     scaled,
@@ -110,8 +111,10 @@ def _facts(run: SavedRun) -> dict[str, str]:
         "run": f"{s['status']}, {s['clock']} clock, Hopyard {s['version']}",
         "digest": s["digest"][:16],
     }
+    if lost := s.get("control_drops"):
+        facts["control frames lost"] = by_reason(lost)
     if refused := s.get("ip_drops"):
-        facts["not carried"] = ", ".join(f"{n:,} {reason}" for reason, n in refused.items())
+        facts["not carried"] = by_reason(refused)
     if s["energy_total_j"] is not None:
         facts["energy used"] = f"{s['energy_total_j']:,.2f} J"
         death_s = s["first_death_s"]

@@ -12,7 +12,7 @@ from controller.results.version import own_version
 from hopyard.lab.sweeps.job import SCENARIO_FILE, Job
 
 # The code that decides a run's figures. A checkout changes it without changing the version.
-_DECISIVE = ("emulator", "node_daemon", "controller/measures", "controller/results")
+_DECISIVE = ("emulator", "node_daemon", "controller")
 
 
 def provenance(job: Job) -> dict[str, str | None]:
@@ -36,7 +36,7 @@ def find_changes(job: Job, folder: Path, made_by: dict[str, str | None]) -> Iter
         # A file that is new matters only if the scenario or a protocol names it, and so changed.
         file = folder / name
         if name != SCENARIO_FILE and file.exists() and file.read_bytes() != content:
-            yield f"the file {file.name}"
+            yield f"the file {name.removeprefix('inputs/')}"
 
 
 def _differing_keys(before: Any, now: Any, path: str = "") -> Iterator[str]:

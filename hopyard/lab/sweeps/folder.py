@@ -8,6 +8,7 @@ import shutil
 from pathlib import Path
 from typing import Any, Self
 
+from controller.results.folder import require_kind
 from controller.results.version import own_version
 from emulator.errors import InputError
 from hopyard.lab.sweeps.changes import find_changes, provenance
@@ -141,6 +142,7 @@ class SweepFolder:
         for name in ("runs", "summary.json", *TABLES):
             if os.path.lexists(self.path / name):
                 raise InputError(f"{self.path} holds {name}, and no sweep; choose another --out")
+        require_kind(self.path, "sweep")
 
     def _is_done(self, job: Job) -> bool:
         folder = self.path / job.name

@@ -47,6 +47,7 @@ class Job:
     sample: Sample | None = None
     real_time: bool = False  # its nodes have kernels of their own, so it needs the host to itself
     daemon: str | None = None  # the program that its protocol is
+    timeout_s: float = 30.0  # its `daemon_timeout`
 
 
 class Result(TypedDict):

@@ -60,15 +60,16 @@ class LocalPool:
 
 class PoolWorker:
     def __init__(self) -> None:
-        root = str(Path(__file__).parents[3])
-        paths = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), root]))
+        # Last, or an old library in site-packages would hide one of Python's own.
+        start = f"import sys; sys.path.append({str(Path(__file__).parents[3])!r}); "
+        start += "from hopyard.lab.sweeps.worker import main; main()"
         # -P: a user's file in the current folder must not hide a library. A session of its own
         # keeps Ctrl-C for the sweep, and names the worker and its run as one group.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "hopyard.lab.sweeps.worker"],
+            [sys.executable, "-P", "-c", start],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
             start_new_session=True,
         )
         assert self._process.stdin
@@ -77,7 +78,7 @@ class PoolWorker:
 
     def send(self, job: Job, folder: Path) -> None:
         with contextlib.suppress(BrokenPipeError):  # `receive` finds that it has died
-            pickle.dump(pickle.dumps((job, folder)), self._orders)
+            pickle.dump((pickle.dumps((job, folder)), job.timeout_s), self._orders)
             self._orders.flush()
 
     def receive(self) -> Result:

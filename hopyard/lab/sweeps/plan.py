@@ -92,11 +92,14 @@ def plan(sweep: Sweep) -> Plan:
         name = experiment.name
         warnings |= dict.fromkeys(experiment.warnings)
         files = {path: contents.setdefault(raw, raw) for path, raw in _files(experiment).items()}
-        hooks, needs = (
-            (sweep.measure, sweep.sample),
-            (bool(experiment.real_hosts), experiment.protocol.daemon),
+        jobs.append(
+            Job(
+                *(run_folder(point, seed), point, seed, files, sweep.measure, sweep.sample),
+                real_time=bool(experiment.real_hosts),
+                daemon=experiment.protocol.daemon,
+                timeout_s=experiment.world.scenario.daemon_timeout,
+            )
         )
-        jobs.append(Job(run_folder(point, seed), point, seed, files, *hooks, *needs))
     return Plan(name, [point for point, _, _ in points], seeds, jobs, list(warnings))
 
 

@@ -12,7 +12,9 @@ from hopyard.lab.sweeps.tables import TABLES, write_tables
 
 
 @contextlib.contextmanager
-def choose_executor(cluster: str | None, size: int | None) -> Iterator[Executor]:
+def choose_executor(
+    cluster: str | None, size: int | None, warn: Callable[[str], None]
+) -> Iterator[Executor]:
     if cluster is None:
         yield LocalPool(size)
         return
@@ -20,7 +22,7 @@ def choose_executor(cluster: str | None, size: int | None) -> Iterator[Executor]
     from hopyard.lab.sweeps.cluster_pool import ClusterPool
 
     with contextlib.closing(Cluster(cluster)) as connected:
-        yield ClusterPool(connected, size)
+        yield ClusterPool(connected, size, warn)
 
 
 def run_sweep(

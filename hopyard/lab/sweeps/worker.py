@@ -6,6 +6,7 @@ worker itself only waits, so it sees at once that the sweep is gone, whatever th
 
 import contextlib
 import gc
+import mmap
 import os
 import pickle
 import select
@@ -16,6 +17,8 @@ from typing import BinaryIO, NoReturn
 
 from controller.experiment.loading import load
 from hopyard.lab.sweeps.job import failure, perform
+
+_CALL, _CALLS = signal.SIGUSR2, 2  # a run that answers none of so many in a row is killed
 
 
 def describe_exit(code: int) -> str:
@@ -34,13 +37,16 @@ def main() -> None:
     sys.dont_write_bytecode = True  # a user's modules are imported from the sweep's folder
     with contextlib.suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
         while True:
-            answers.write(_in_fork(pickle.load(orders), orders, answers))
+            order, timeout_s = pickle.load(orders)
+            answers.write(_in_fork(order, timeout_s, orders, answers))
             answers.flush()
     os._exit(0)
 
 
-def _in_fork(order: bytes, orders: BinaryIO, answers: BinaryIO) -> bytes:
+def _in_fork(order: bytes, timeout_s: float, orders: BinaryIO, answers: BinaryIO) -> bytes:
     reading, writing = os.pipe()
+    heard = mmap.mmap(-1, 1)  # shared with the run, which sets it when it is called
+    signal.signal(_CALL, lambda number, frame: heard.__setitem__(0, 1))
     pid = os.fork()
     if not pid:
         orders.close()
@@ -49,10 +55,19 @@ def _in_fork(order: bytes, orders: BinaryIO, answers: BinaryIO) -> bytes:
         _perform_and_exit(order, writing)
     os.close(writing)
     with os.fdopen(reading, "rb") as pipe:
-        if orders in select.select([orders, pipe], [], [])[0]:
-            os.kill(pid, signal.SIGKILL)  # no order comes during a run, so this is the pipe's end
+        unanswered = 0  # counted, so that a worker that was suspended blames nobody
+        while unanswered <= _CALLS and not (
+            ready := select.select([orders, pipe], [], [], max(timeout_s, 2) / _CALLS)[0]
+        ):
+            unanswered, heard[0] = 0 if heard[0] else unanswered + 1, 0
+            os.kill(pid, _CALL)
+        if orders in ready or not ready:  # no order comes during a run, so that is the pipe's end
+            os.kill(pid, signal.SIGKILL)
         answer = pipe.read()
     code = os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+    if not ready:
+        why = "hung outside Python, as in a C library, for `daemon_timeout`, and was killed"
+        return pickle.dumps(failure(f"its process {why}"))
     if code or not answer:
         return pickle.dumps(failure(f"its process {describe_exit(code)}"))
     return answer
@@ -71,7 +86,3 @@ def _perform_and_exit(order: bytes, descriptor: int) -> NoReturn:
         sys.stdout.flush()
     finally:
         os._exit(code)
-
-
-if __name__ == "__main__":
-    main()

@@ -66,6 +66,8 @@ def test_the_openapi_document_covers_every_action_and_resolves(run):
     schemas = document["components"]["schemas"]
     assert all(reference.rpartition("/")[2] in schemas for reference in mapping.values())
     assert set(schemas["Status"]["properties"]) == set(run.status())
+    one, many = schemas["StartFlow"]["properties"]["dst"]["anyOf"]
+    assert one == many["items"] == {"type": ["integer", "string"]}
 
 
 @pytest.mark.parametrize(

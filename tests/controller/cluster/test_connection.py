@@ -58,3 +58,16 @@ def test_dasks_tls_settings_are_honoured(network, tmp_path):
     assert trusted.returncode == 0, trusted.stderr
     assert stranger.returncode == 2
     assert "TLS" in stranger.stderr
+
+
+def test_a_scheduler_and_a_worker_with_another_dask_are_named(network, tmp_path):
+    """They are the same Dask, made to give another version."""
+    (info := tmp_path / "distributed-2020.1.0.dist-info").mkdir()
+    (info / "METADATA").write_text("Name: distributed\nVersion: 2020.1.0\n")
+    with contextlib.closing(Dask(network, tmp_path, env={"PYTHONPATH": str(tmp_path)})) as dask:
+        dask.add_workers(network.hosts[:1])
+        dask.wait_for_workers()
+        done = hopyard(*SHORT, "--cluster", dask.address, cwd=tmp_path)
+    mismatch = f"has Dask 2020.1.0, and this is {importlib.metadata.version('distributed')}"
+    assert (done.returncode, done.stderr.count(mismatch)) == (2, 2), done.stderr
+    assert f"the scheduler at {dask.address} has" in done.stderr

@@ -1,4 +1,6 @@
 import json
+import re
+import signal
 import subprocess
 
 import pytest
@@ -36,7 +38,12 @@ def held(cluster, tmp_path):
     (tmp_path / "log").touch()
     (tmp_path / "hold").touch()
     arguments = [*SWEEP, "--out", "far", "--cluster", cluster.address]
-    with subprocess.Popen([*COMMAND, *arguments], cwd=tmp_path, stdout=subprocess.DEVNULL) as sweep:
+    with (
+        (tmp_path / "errors").open("w") as errors,
+        subprocess.Popen(
+            [*COMMAND, *arguments], cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=errors
+        ) as sweep,
+    ):
         try:
             wait_for(lambda: len(set((tmp_path / "log").read_text().split())) == 3)
             yield sweep
@@ -69,3 +76,16 @@ def test_a_lost_sweep_leaves_no_run_on_any_host(cluster, held):
     assert all(cluster.children(host) for host in cluster.workers)
     held.kill()
     wait_for(lambda: not any(cluster.children(host) for host in cluster.workers))
+
+
+def test_the_runs_of_a_frozen_worker_go_to_the_others_and_it_is_named(cluster, held, tmp_path):
+    host, worker = next(iter(cluster.workers.items()))
+    worker.send_signal(signal.SIGSTOP)
+    try:
+        (tmp_path / "hold").unlink()
+        assert held.wait(120) == 0
+    finally:
+        worker.send_signal(signal.SIGCONT)
+    assert re.search(rf"{host}:\d+ has not answered for 8s", (tmp_path / "errors").read_text())
+    assert [row["status"] for row in read_csv(tmp_path / "far/runs.csv")] == ["complete"] * 8
+    wait_for(lambda: not any(cluster.children(each) for each in cluster.workers))

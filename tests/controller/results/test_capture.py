@@ -51,3 +51,21 @@ def test_a_capture_needs_a_folder_and_overwrites_nothing(tmp_path):
     with pytest.raises(hopyard.InputError, match="already holds"):
         hopyard.run("line", out=tmp_path, pcap=True)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+EVERY_SIZE = """
+from hopyard import Protocol
+
+class Sizes(Protocol):
+    def on_start(self):
+        for size in range(600 * (self.address == 0)):
+            self.after(size / 100, lambda size=size: self.broadcast(pad_to=size))
+"""
+
+
+@needs("tshark")
+def test_tshark_takes_no_frame_for_another_protocols(tmp_path):
+    (tmp_path / "sizes.py").write_text(EVERY_SIZE)
+    keys = scenario(protocol=f"{tmp_path}/sizes.py:Sizes")
+    hopyard.run(keys, out=tmp_path / "out", clock="virtual", workers=0, pcap=True)
+    assert tshark(tmp_path / "out", "frame.protocols") == [["eth:ethertype:ip:udp:data"]] * 600
