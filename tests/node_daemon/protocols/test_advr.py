@@ -24,7 +24,7 @@ from node_daemon.protocols.distance_vector.advr.population import (
     pheromone,
     starting_agents,
 )
-from node_daemon.protocols.distance_vector.advr.table import FlaggedTable
+from node_daemon.protocols.distance_vector.advr.table import FlaggedTable, PacedTable
 from tests.node_daemon.protocols.tap import event, links, one_way, tap
 from tests.node_daemon.protocols.test_dvr import weighted_graph
 from tests.support.sim import Sim, flow, grid, line, scenario
@@ -295,3 +295,41 @@ def test_tables_stay_bounded_in_a_storm_and_delivery_comes_back(mac):
 def test_thresholds_in_the_wrong_order_are_refused():
     with pytest.raises(InputError, match="clone_below must not be above terminate_above"):
         hopyard.load(scenario(protocol=advr(clone_below=0.9, terminate_above=0.5)))
+
+
+def test_the_defaults_carry_a_flow_across_a_large_grid_on_wifi():
+    keys = {"topology": grid(15, 15), "traffic": flow(0, 224, 2, start=5, stop=17)}
+    summary = Sim(duration=18, radio={"mac": "wifi"}, protocol="advr", **keys).finish()
+    assert summary["delivered"] >= summary["sent"] * 60 / 66
+    assert summary["control_bytes"] / 18 < 600e3
+
+
+@pytest.mark.parametrize(("period", "most"), [(None, 25), (5, 47)])
+def test_a_reset_flags_one_packet_of_entries_unless_a_flag_period_is_given(period, most):
+    sim = Sim(duration=30, topology=grid(7, 7), protocol=advr(flag_period=period))
+    log = tap(sim.until(9))
+    sim.until(20)
+    carried = Counter()
+    for sent in log:
+        if sent.message[0] != HELLO:
+            carried[sent.time, sent.sender] += len(sent.message[1])
+    assert max(carried.values()) == most
+
+
+def test_every_entry_has_its_turn_to_be_reset():
+    table = PacedTable(0, 64)
+    table.add_link(99)
+    table.learn(99, 1, [(dst, 1, 1, dst) for dst in range(1, 61)])
+    table.take_flagged(99)
+    turns = []
+    for _ in range(3):
+        table.reset_flags()
+        turns.append([entry[0] for entry in table.take_flagged(99)])
+    assert turns == [[*range(1, 26)], [*range(26, 51)], [*range(1, 16), *range(51, 61)]]
+
+
+def test_routes_go_round_a_dearer_link_long_before_every_entry_has_had_its_turn():
+    dearer = event(6, "set_link", link=[44, 45], cost=9)
+    assert_dijkstra(
+        Sim(duration=20, topology=grid(10, 10), protocol="advr", events=dearer).until(12)
+    )

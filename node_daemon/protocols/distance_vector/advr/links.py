@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from node_daemon.api import Frame, Timer
 from node_daemon.protocols.distance_vector.advr.messages import HELLO
 from node_daemon.protocols.distance_vector.advr.settings import Settings
-from node_daemon.protocols.distance_vector.advr.table import FlaggedTable
+from node_daemon.protocols.distance_vector.advr.table import FlaggedTable, PacedTable
 from node_daemon.protocols.parts.forwarding import HopByHop
 from node_daemon.protocols.parts.neighbours import Neighbours
 from node_daemon.protocols.parts.table_time import TableTime
@@ -35,7 +35,8 @@ class Router(HopByHop, TableTime):
         """A link failed, and took routes with it."""
 
     def on_start(self) -> None:
-        self.table = FlaggedTable(self.address, self.params.max_hops)
+        table = FlaggedTable if self.params.flag_period else PacedTable
+        self.table = table(self.address, self.params.max_hops)
         interval = self.params.hello_interval
         self.heard: Neighbours[None] = Neighbours(self, interval, failures=self.params.failures)
         self.links: dict[int, Link] = {}

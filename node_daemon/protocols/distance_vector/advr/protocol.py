@@ -23,7 +23,7 @@ from node_daemon.protocols.distance_vector.advr.population import (
     pheromone,
     starting_agents,
 )
-from node_daemon.protocols.distance_vector.advr.settings import MOST_GUESTS, Settings
+from node_daemon.protocols.distance_vector.advr.settings import MOST_GUESTS, TURN_S, Settings
 
 _COUNTS = ("cloned", "terminated", "replacements", "auxiliaries")
 
@@ -46,7 +46,7 @@ class Advr(Router):
         self.deposited_at = self.now  # node pheromone
         self.waiting_since = self.table_time()  # for an agent, while awake
         self.counts: Counter[str] = Counter()
-        period = self.params.flag_period
+        period = self.params.flag_period or TURN_S
         self.every(period, self.table.reset_flags, jitter=period / 10, first=period)
         self.every(self.params.patience / 2, self.replace_lost_agents)
         if self.now == 0:  # a restart must not add to a fixed population

@@ -5,6 +5,7 @@ from typing import Literal
 from node_daemon.api import Fraction, Parameters, PerSecond, Seconds, param
 
 MOST_GUESTS = 128  # agents that one node holds at a time
+TURN_S = 5.0  # between resets of one packet's worth of flags, where there is no `flag_period`
 
 
 class Settings(Parameters):
@@ -18,7 +19,9 @@ class Settings(Parameters):
         "pheromone", "how an agent picks its next node"
     )
     dwell: Seconds = param(0.05, "an agent's mean stay at a node", at_least=0)
-    flag_period: Seconds = param(5.0, "between resets of all flags (delta T)", above=0)
+    flag_period: Seconds | None = param(
+        None, "between resets of all flags (delta T); if unset, 25 entries every 5 s", above=0
+    )
     volatility: PerSecond = param(2.0, "the rate at which pheromone decays (lambda)", above=0)
     terminate_above: Fraction = param(0.95, "node pheromone that ends an idle agent (Psi)")
     clone_below: Fraction = param(0.5, "node pheromone that makes an agent clone (Omega)")

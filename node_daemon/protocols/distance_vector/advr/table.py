@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from node_daemon.protocols.distance_vector.advr.messages import Offer
+from node_daemon.protocols.distance_vector.dvr import ENTRIES_PER_PACKET
 from node_daemon.protocols.distance_vector.table import Entry
 
 
@@ -74,9 +75,13 @@ class FlaggedTable:
             route = revised(self.routes.get(dst), sender, offered)
             updated |= self._set(dst, route)
             # Not in the paper: answer a sender that lacks our route, or counts on one we lack.
-            if (route and not theirs) or (relies_on_us and not route):
+            if (not theirs or self._corrects(route, theirs, link_cost)) if route else relies_on_us:
                 self.flags[sender].add(dst)
         return updated
+
+    def _corrects(self, ours: Way, theirs: Entry, link_cost: float) -> bool:
+        """Whether to answer a neighbour that has a route. In the paper, it waits for a reset."""
+        return False
 
     def take_flagged(self, neighbour: int) -> list[Offer]:
         """The subset R of section 3 for an agent bound there. Its flags are cleared."""
@@ -107,3 +112,23 @@ class FlaggedTable:
         for flagged in self.flags.values():
             flagged.add(dst)
         return True
+
+
+class PacedTable(FlaggedTable):
+    """Not in the paper: a reset flags one packet's worth of entries, and they take turns.
+
+    To reset all sends every table over every link, a load that grows as the square of the nodes.
+    """
+
+    _last_reset = -1  # the destination whose turn it was
+
+    def reset_flags(self) -> None:
+        in_turn = sorted(self.routes, key=lambda dst: (dst <= self._last_reset, dst))
+        if due := in_turn[:ENTRIES_PER_PACKET]:
+            self._last_reset = due[-1]
+            for flagged in self.flags.values():
+                flagged.update(due)
+
+    def _corrects(self, ours: Way, theirs: Entry, link_cost: float) -> bool:
+        """An entry's turn may be far off, so a neighbour that could do better is told now."""
+        return theirs.next_hop != self._address and ours.cost + link_cost < theirs.cost
