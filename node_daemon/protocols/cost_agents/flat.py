@@ -20,6 +20,7 @@ from node_daemon.protocols.cost_agents.messages import (
     FORWARD,
     HELLO,
     LAUNCH,
+    RETRACE,
     Agent,
     Path,
     Search,
@@ -62,6 +63,7 @@ class CostAgents(TableTime):
         self.trails: Recent[int, Trail] = Recent(MOST_ROWS)
         self.answered: Recent[Search, None] = Recent(MOST_ANSWERED)
         self.trusted_until: Recent[int, float] = Recent(MOST_ROWS)
+        self.paths: Recent[int, Path] = Recent(MOST_ROWS)  # of this source's latest answers
         self.searches: dict[int, Timer] = {}  # by destination, each with its time-out
         hold_s = WAITING_HOLD_S + self.params.timeout * 2**self.params.attempts
         self.waiting = Waiting(self, hold_s, MOST_WAITING)
@@ -82,6 +84,8 @@ class CostAgents(TableTime):
             self.on_forward_agent(Agent(*fields))
         elif kind == BACKWARD:
             self.on_backward_agent(*fields)
+        elif kind == RETRACE:
+            self.retrace(*fields)
         elif kind == LAUNCH:
             number, dst, targets = fields
             if (target := dict(targets).get(self.address)) is not None:
@@ -145,6 +149,20 @@ class CostAgents(TableTime):
         if targets := self.launch_plan(dst):
             self.number = NUMBERS.after(self.number)
             self.broadcast((LAUNCH, 0, self.number, dst, list(targets.items())))
+            if attempt and dst in self.paths:
+                self.retrace(self.number, self.paths[dst])
+
+    def retrace(self, number: int, path: Path) -> None:
+        """Not in the paper: after a search in vain, one agent follows the last path that worked.
+
+        That search has charged the path's trail away, and only a backward agent can renew it.
+        """
+        if (path[0], number) in self.answered:
+            return
+        if self.address == path[-1]:
+            self.on_backward_agent(number, path)
+        elif (hop := path[path.index(self.address) + 1]) in self.neighbours:
+            self.unicast(hop, (RETRACE, 0, number, path))
 
     def launch_plan(self, dst: int) -> dict[int, int]:
         """Each agent's first hop, and its target. No two agents share a first hop."""
@@ -201,6 +219,7 @@ class CostAgents(TableTime):
             self.unicast(path[here - 1], (BACKWARD, 0, number, path))
             return
         self.cancel_search(dst)
+        self.paths.put(dst, path)
         self.trusted_until.put(dst, self.now + self.params.refresh)
         for packet in self.waiting.take(dst):
             self.send_data(packet, {dst: self.trails[dst].target})

@@ -9,11 +9,12 @@ FORWARD       the fields of `Agent`
 BACKWARD      number, path                               from the path's last node to its first
 SUB_BACKWARD  path                                       likewise
 DATA          [target, ...]                              one for each of the packet's destinations
+RETRACE       number, path                               from the path's first node to its last
 """
 
 from typing import NamedTuple
 
-HELLO, LAUNCH, FORWARD, BACKWARD, SUB_BACKWARD, DATA = range(6)
+HELLO, LAUNCH, FORWARD, BACKWARD, SUB_BACKWARD, DATA, RETRACE = range(7)
 
 Path = tuple[int, ...]
 Search = tuple[int, int]  # a source, and its number for the search

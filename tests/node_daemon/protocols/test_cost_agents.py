@@ -3,6 +3,7 @@
 from collections import Counter
 from random import Random
 
+import networkx as nx
 import pytest
 
 from controller.experiment.loading import load
@@ -207,3 +208,55 @@ def test_a_node_shows_its_weights_and_looking_changes_nothing(protocol):
 def test_a_bad_parameter_is_named(key, value):
     with pytest.raises(InputError, match=key):
         load(scenario(protocol={"name": "hierarchical", key: value}))
+
+
+def across_a_large_grid(protocol, stop, **keys):
+    traffic = flow(0, 224, 2, start=5, stop=stop)
+    sim = Sim(duration=stop + 2, topology=grid(15, 15), protocol=protocol, traffic=traffic, **keys)
+    sim.finish()
+    return sim
+
+
+def test_a_refresh_that_strays_does_not_end_a_working_route():
+    assert across_a_large_grid("cost-agents", 120).delivery_ratio() == 1
+
+
+@both
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_route_outlasts_searches_that_an_outage_makes_vain(protocol, seed):
+    """A comb, on which a walk is soon lost. Its teeth come up once the route is found."""
+    spine = [[node, node + 1] for node in range(11)]
+    teeth = [[node, 12 + 3 * node + tooth] for node in range(11) for tooth in range(3)]
+    events = [event(0, "link_down", 8, link=tooth) for tooth in teeth]
+    events.append(event(20, "link_down", 7, link=[10, 11]))
+    keys = {"topology": links(*spine, *teeth), "traffic": flow(0, 11, 2, start=3, stop=48)}
+    sim = Sim(duration=50, seed=seed, protocol=protocol, events=events, **keys)
+    sim.finish()
+    assert sim.delivery_ratio(10, 19) >= 0.9
+    assert sim.delivery_ratio(32) >= 0.9
+
+
+@both
+@pytest.mark.parametrize("seed", [5, 6])  # on which the paper's hop limit delivers nothing
+def test_a_large_grid_needs_a_higher_hop_limit(protocol, seed):
+    sim = across_a_large_grid({"name": protocol, "max_hops": 400}, 30, seed=seed)
+    assert sim.delivery_ratio() == 1
+
+
+def test_the_papers_rules_alone_seldom_cross_a_large_grid():
+    """Equations 1 and 2 with no radio: a search from a corner has two agents."""
+    graph, rng = nx.grid_2d_graph(15, 15), Random(1)
+
+    def arrives(hop_limit):
+        rows = {}
+        for node in graph[0, 0]:
+            for _ in range(hop_limit - 1):
+                if (14, 14) in graph[node]:
+                    return True
+                row = rows.setdefault(node, dict.fromkeys(graph[node], 1.0))
+                node = equations.draw(row, 2, rng)
+                row[node] = equations.charged(row[node], 1)
+        return False
+
+    assert sum(arrives(100) for _ in range(1000)) / 1000 == pytest.approx(0.02, abs=0.01)
+    assert sum(arrives(400) for _ in range(400)) / 400 == pytest.approx(0.47, abs=0.07)
