@@ -44,10 +44,8 @@ class Mdd(Branching):
         super().on_start()
         self.gradients: dict[int, list[int]] = {}  # for each sink; the longest unused is first
         self._hops: dict[int, int] = {}
-        self._failed: set[int] = set()
 
     def learn(self, sink: int, neighbour: int, hops: int, about: Any, first: bool) -> None:
-        self._failed.discard(neighbour)
         if first or hops < self._hops.get(sink, hops + 1):
             self._hops[sink], self.gradients[sink] = hops, [neighbour]
         elif hops == self._hops[sink] and neighbour not in self.gradients[sink]:
@@ -57,15 +55,12 @@ class Mdd(Branching):
         self.gradients.pop(sink, None)
         self._hops.pop(sink, None)
 
-    def hear(self, neighbour: int, about: Any) -> None:
-        self._failed.discard(neighbour)
-
     def _usable(self, sink: int) -> list[int]:
         """Where all have failed they are still tried: there is nothing to lose."""
-        return [n for n in self.gradients[sink] if n not in self._failed] or self.gradients[sink]
+        return [n for n in self.gradients[sink] if n not in self.failed] or self.gradients[sink]
 
     def route(self, packet: Packet, sender: int | None = None, mine: Sequence[Branch] = ()) -> None:
-        self._failed.update(self.take_failed())
+        self.take_failed()
         left = {sink: self._usable(sink) for sink in self.admit(packet, packet.dsts)}
         branches = []
         while left:
@@ -80,7 +75,7 @@ class Mdd(Branching):
             if served != [hop]:  # a sink has no alternative, so need not answer
                 self.expect_answer(hop)
         if branches:
-            self.send(packet, branches)
+            self.send(packet, branches, sender)
 
     def show_routes(self) -> Mapping[int, Route]:
         return {sink: Route(self._usable(sink)[0], hops) for sink, hops in self._hops.items()}

@@ -57,12 +57,16 @@ class MsteamConst(Branching):
         self.hear(neighbour, about)
 
     def hear(self, neighbour: int, about: Any) -> None:
-        self.neighbours[neighbour], places = about
-        self._heard_s[neighbour] = self.now
+        position, places = about
+        if neighbour not in self.failed:
+            self.neighbours[neighbour], self._heard_s[neighbour] = position, self.now
         for sink, stamp, point in places:
             if sink != self.address and stamp > self.places.get(sink, (-1,))[0]:
                 self.places[sink] = stamp, point
                 self.note_stamp(sink, stamp)
+
+    def reply_to(self, about: Any) -> Any:
+        return self._header([])
 
     def forget_sink(self, sink: int) -> None:
         self.places.pop(sink, None)
@@ -97,8 +101,8 @@ class MsteamConst(Branching):
                 self.give_up(packet, group, "no_route")
         for hop in dict.fromkeys(branch[0] for branch in branches):
             self.expect_answer(hop)
-        if branches or mine:
-            self.send(packet, branches, self._header(asked))
+        if branches or mine or self.doubted():
+            self.send(packet, branches, sender, self._header(asked))
 
     def _split(self, here: Point, sinks: list[int]) -> Iterator[tuple[list[int], Branch | None]]:
         for group in geometry.subtrees(here, self._points(sinks)):

@@ -104,17 +104,21 @@ class SinkDriven(Protocol):
             self.on_data(frame)
             return
         _, address, stamp, hops, about = frame.message
-        if address == self.address:
-            return
-        sink = self.note_stamp(address, stamp)
-        if stamp < sink.round:
-            return
+        if address != self.address and stamp >= self.note_stamp(address, stamp).round:
+            self.on_announcement(frame.sender, address, stamp, hops + 1, about)
+
+    def on_announcement(self, sender: int, sink: int, stamp: int, hops: int, about: Any) -> None:
+        self.learn(sink, sender, hops, about, self.join_round(sink, stamp, hops))
+
+    def join_round(self, address: int, stamp: int, hops: int) -> bool:
+        """Count a copy of an announcement. If it is the first, say so, and plan to pass it on."""
+        sink = self.sinks[address]
         first = stamp > sink.round
-        sink.round, sink.hops = stamp, hops + 1 if first else min(sink.hops, hops + 1)
-        self.learn(address, frame.sender, hops + 1, about, first)
+        sink.round, sink.hops = stamp, hops if first else min(sink.hops, hops)
         if first:
             # Never at once, so that a copy that came by a shorter way has time to arrive.
             self.after(self.params.jitter * self.rng.uniform(0.5, 1), self._relay, address, stamp)
+        return first
 
     def _relay(self, address: int, stamp: int) -> None:
         sink = self.sinks[address]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from node_daemon.api import Flow, Fraction, Packet, Route, Seconds, param
 from node_daemon.protocols.multicast.branching import Branch, Branching
@@ -11,9 +11,18 @@ from node_daemon.protocols.multicast.froms.equations import Q, reward
 from node_daemon.protocols.multicast.froms.routes import Action, Routes, SubAction
 from node_daemon.protocols.multicast.froms.strategies import STRATEGIES, Strategy
 from node_daemon.protocols.multicast.froms.table import PathSharingTable
-from node_daemon.protocols.multicast.sinks import Sink, Sinks
+from node_daemon.protocols.multicast.sinks import DATA, Sink, Sinks
 
 _BATTERY_STEPS = 1000
+
+
+class _Offer(NamedTuple):
+    """A failed neighbour's copy of an announcement, held until that neighbour answers."""
+
+    stamp: int
+    hops: int
+    link: float
+    value: Sequence[float]
 
 
 class Froms(Branching):
@@ -56,6 +65,7 @@ class Froms(Branching):
         self.table = PathSharingTable(self.cost, self.params.routes, self.params.learning_rate)
         self._data_s: dict[int | None, float] = {}  # at a sink: when each source was last heard
         self._latest: tuple[int, Routes] | None = None  # with the table's version
+        self._held: dict[int, dict[int, _Offer]] = {}  # by neighbour, then sink
 
     # Announcements
 
@@ -71,9 +81,34 @@ class Froms(Branching):
     def describe(self, sink: int) -> Any:
         return self.cost.tag(), self._value_for(sink)
 
+    def on_announcement(self, sender: int, sink: int, stamp: int, hops: int, about: Any) -> None:
+        """A failed neighbour's copy must not start a round, or this node would pass on no route."""
+        if sender not in self.failed:
+            super().on_announcement(sender, sink, stamp, hops, about)
+            return
+        tag, value = about
+        self._held.setdefault(sender, {})[sink] = _Offer(
+            stamp, hops, self._link(sender, tag), value
+        )
+        self.after(self.params.jitter * self.rng.uniform(1, 2), self._ask_for_round, sink, stamp)
+
+    def _ask_for_round(self, sink: int, stamp: int) -> None:
+        """No other neighbour has brought it, and the failed one may have come back."""
+        if stamp > self.sinks[sink].round:
+            self.broadcast([DATA, (), self._feedback((sink,), None), None, *self.doubted()])
+
+    def on_recovery(self, neighbour: int) -> None:
+        for sink, (stamp, hops, link, value) in self._held.pop(neighbour, {}).items():
+            if stamp >= self.sinks[sink].round and not self.sinks[sink].gone:
+                self._add_route(sink, neighbour, link, value, self.join_round(sink, stamp, hops))
+
     def learn(self, sink: int, neighbour: int, hops: int, about: Any, first: bool) -> None:
         tag, value = about
-        link = self._link(neighbour, tag)
+        self._add_route(sink, neighbour, self._link(neighbour, tag), value, first)
+
+    def _add_route(
+        self, sink: int, neighbour: int, link: float, value: Sequence[float], first: bool
+    ) -> None:
         if first:
             self.table.begin_round(sink)
         if value:
@@ -112,6 +147,9 @@ class Froms(Branching):
             return self.cost.tag(), each, self._value(routes.q)
         return self.cost.tag(), each, ()
 
+    def reply_to(self, about: Any) -> Any:
+        return self._feedback(tuple(sink for sink, *_ in about[1]), None)
+
     def hear(self, neighbour: int, about: Any) -> None:
         tag, each, together = about
         link = self._link(neighbour, tag)
@@ -119,7 +157,7 @@ class Froms(Branching):
         for sink, stamp, *value in each:
             if sink == self.address or self.note_stamp(sink, stamp).gone:
                 usable = False
-            elif value:
+            elif value and neighbour not in self.failed:
                 rise = self.table.add_feedback(neighbour, (sink,), _reward(link, *value))
                 if rise and rise > 0:
                     self.strategy.on_change()
@@ -161,8 +199,8 @@ class Froms(Branching):
         action = self._choose(routes) if routes else ()
         for neighbour, _ in action:
             self.expect_answer(neighbour)
-        if action or mine:
-            self.send(packet, action, self._feedback(asked, routes))
+        if action or mine or (lost and self.doubted()):
+            self.send(packet, action, sender, self._feedback(asked, routes))
 
     def _choose(self, routes: Routes) -> Action:
         action = self.strategy.choose(routes)
