@@ -49,12 +49,45 @@ def test_the_ring_expands_then_backs_off_then_gives_up():
     assert waits == pytest.approx([0.24, 0.4, 0.56, 0.72, 2.8, 5.6], abs=0.011)
 
 
-def test_an_unused_route_expires_and_the_next_search_starts_at_its_length():
-    sim, log = start(duration=20, topology=line(5), traffic=flow(0, 4, rate=0.1))
-    assert sim.until(6).node(0).show_routes()[4].cost == 4
-    assert sim.until(9).node(0).show_routes() == {}
-    assert sim.finish()["delivered"] == 2
-    assert [sent.message.ttl for sent in originated(log, 0)] == [1, 3, 5, 6]
+@pytest.mark.parametrize(
+    ("hops", "ttls"),
+    [(2, [4, 6, 35]), (5, [7, 35]), (6, [8, 35]), (12, [14, 35]), (33, [35, 35]), (34, [35, 35])],
+)
+def test_an_unused_route_expires_and_the_next_search_starts_at_its_length(hops, ttls):
+    keys = {"traffic": flow(0, hops, rate=1 / 30), "events": event(29, "kill", node=hops)}
+    sim, log = start(duration=40, topology=line(hops + 1), **keys)
+    assert sim.until(19).node(0).show_routes()[hops].cost == hops
+    assert sim.until(29).node(0).table.all_active(29) == {}
+    sim.finish()
+    again = [sent.message.ttl for sent in originated(log, 0) if sent.time > 29]
+    assert again[: len(ttls)] == ttls
+
+
+@pytest.mark.parametrize("mac", ["ideal", "wifi"])
+@pytest.mark.parametrize("gap_s", [4, 9.5])
+def test_with_feedback_a_slow_flow_needs_only_one_discovery(mac, gap_s):
+    traffic = flow(0, 24, 1 / gap_s, start=5)
+    sim, log = start(duration=120, topology=grid(5, 5), radio={"mac": mac}, traffic=traffic)
+    summary = sim.finish()
+    assert summary["delivery_ratio"] == 1
+    assert summary["control_frames"] < 120
+    assert log[-1].time < 11
+
+
+@pytest.mark.parametrize(
+    ("params", "mac", "timeout_s"),
+    [
+        ({}, "wifi", 10),
+        ({}, "bmac", 3),
+        ({"link_sensing": "hello"}, "wifi", 3),
+        ({"link_sensing": "hello", "hello_interval": 2}, "wifi", 6),
+        ({"active_route_timeout": "3s"}, "wifi", 3),
+    ],
+)
+def test_a_routes_life_after_its_last_use_suits_the_way_of_sensing(params, mac, timeout_s):
+    traffic = flow(rate=1, size=20, stop=30.5)
+    sim, _ = start(params, duration=45, radio={"mac": mac}, traffic=traffic)
+    assert sim.until(30.01).node(0).table.entries[1].lifetime == pytest.approx(30 + timeout_s)
 
 
 def test_a_node_makes_at_most_ten_requests_a_second():
@@ -145,6 +178,30 @@ def test_a_neighbour_that_cannot_be_answered_is_blacklisted_so_a_longer_path_is_
     assert {fate.hops for fate in sim.delivered()} == {3}
 
 
+@pytest.mark.parametrize(("traversal_s", "blacklist_s"), [(0.04, 16.8), (0.1, 42)])
+def test_the_blacklist_lasts_as_long_as_an_expanding_ring_needs(traversal_s, blacklist_s):
+    keys = {"topology": links(one_way(0, 1)), "traffic": flow(stop=0.05)}
+    sim, log = start({"node_traversal_time": traversal_s}, **keys)
+    sim.until(0.1)
+    failed_at = of(Rrep, log)[-1].time
+    assert sim.node(1).blacklist == {0: pytest.approx(failed_at + blacklist_s, abs=0.01)}
+
+
+def test_a_late_acknowledgement_lifts_the_blacklisting():
+    slow = links({"link": [0, 1], "delay": 0.1})
+    sim, _ = start({"link_sensing": "hello"}, topology=slow, traffic=flow(stop=0.05))
+    assert sim.until(0.2).node(1).is_blacklisted(0)
+    assert not sim.until(0.4).node(1).is_blacklisted(0)
+
+
+def test_a_failed_reply_is_tried_through_another_that_passed_the_request_on():
+    topology = links([0, 1], one_way(1, 3), {"link": [0, 2], "delay": 0.02}, [2, 3])
+    sim, log = start(topology=topology, radio={"mac": "wifi"}, traffic=flow(0, 3))
+    assert sim.finish()["drops"] == {}
+    assert [sent.to for sent in of(Rrep, log, 3)] == [1, 1, 1, 2]
+    assert [sent.message.ttl for sent in originated(log, 0)] == [1, 3]
+
+
 def test_a_lossy_link_is_not_taken_for_a_broken_one():
     keys = {"duration": 60, "topology": grid(3, 3), "radio": {"loss": 0.1}, "traffic": flow(0, 8)}
     patient, hasty = (start({"failures": n}, **keys)[0].finish() for n in (3, 1))
@@ -159,11 +216,14 @@ def test_the_last_64_packets_wait_for_a_route():
     assert len(sim.delivered(since=0.355)) == 64
 
 
-def test_a_rebooted_relay_reports_its_lost_routes_and_keeps_out_for_the_delete_period():
+@pytest.mark.parametrize(("sensing", "wait_s"), [("feedback", 20), ("hello", 15)])
+def test_a_rebooted_relay_reports_its_lost_routes_and_keeps_out_until_they_lapse(sensing, wait_s):
     reboot = event(5.02, "kill", 0.05, node=1)
-    sim, log = start(duration=40, topology=line(3), traffic=flow(0, 2), events=reboot)
+    keys = {"topology": line(3), "traffic": flow(0, 2), "events": reboot}
+    sim, log = start({"link_sensing": sensing}, duration=40, **keys)
     sim.finish()
     after = [sent for sent in log if sent.sender == 1 and sent.time > 5]
+    after = [sent for sent in after if type(sent.message) is not Hello]
     assert type(after[0].message) is Rerr
-    assert after[1].time > after[0].time + 15
+    assert after[1].time > after[0].time + wait_s
     assert sim.delivery_ratio(30, 39) == 1

@@ -67,7 +67,7 @@ def test_link_feedback_ends_a_route_at_the_first_failure(protocol):
 @every_baseline
 def test_nothing_is_kept_about_nodes_long_gone(protocol):
     keys = {"traffic": flow(0, 3, stop=20), "events": event(20, "link_down", link=[0, 1])}
-    sim = Sim(duration=130, topology=line(4), protocol=protocol, **keys)
+    sim = Sim(duration=140, topology=line(4), protocol=protocol, **keys)
     node = sim.until(19).node(0)
 
     def kept():
@@ -76,7 +76,7 @@ def test_nothing_is_kept_about_nodes_long_gone(protocol):
         return set(node.table.entries)
 
     assert kept()
-    sim.until(125)
+    sim.until(135)
     assert not kept()
 
 

@@ -32,9 +32,13 @@ class Links(HopByHop):
         """`packet` is the one that could not cross it, if that is known."""
         raise NotImplementedError
 
+    def on_reply_failed(self, neighbour: int, rrep: Rrep) -> None:
+        """The neighbour has been blacklisted, and routes through it still stand."""
+        raise NotImplementedError
+
     def on_start(self) -> None:
-        sensing = self.params.link_sensing
-        self.uses_hellos = not self.has_link_feedback() if sensing == "auto" else sensing == "hello"
+        self.params = self.params.settled(self.has_link_feedback())
+        self.uses_hellos = self.params.link_sensing == "hello"
         self.blacklist: dict[int, float] = {}  # until when
         self.failures: dict[int, int] = {}  # unicasts in a row
         self.unacknowledged: dict[int, Timer] = {}  # by neighbour, for its oldest such RREP
@@ -62,10 +66,10 @@ class Links(HopByHop):
     def tell(self, neighbour: int, message: Message, attempt: int = 1) -> None:
         self.unicast(neighbour, encode(message), pad_to=size_bytes(message))
         if self.uses_hellos and isinstance(message, Rrep) and neighbour not in self.unacknowledged:
-            # With no feedback every RREP has the A flag. Departure: NEXT_HOP_WAIT is too short
-            # for a duty-cycled MAC, so the RREP-ACK has a hello interval in which to come.
+            # With no feedback every RREP has the A flag.
+            wait_s = min(self.params.next_hop_wait_s, self.params.hello_interval)
             self.unacknowledged[neighbour] = self.after(
-                self.params.hello_interval, self.ack_missed, neighbour, message, attempt
+                wait_s, self.ack_late, neighbour, message, attempt, wait_s
             )
 
     def tell_all(self, message: Message) -> None:
@@ -109,20 +113,32 @@ class Links(HopByHop):
             if not packet:
                 self.tell(neighbour, decode(frame.message))
         else:
-            if not packet and isinstance(decode(frame.message), Rrep):
+            if not packet and isinstance(message := decode(frame.message), Rrep):
                 self.blacklist[neighbour] = self.now + self.params.blacklist_s
+                self.on_reply_failed(neighbour, message)
             self.on_link_broken(neighbour, packet)
         if packet:
             self.forward(packet)
 
     # With hellos
 
+    def ack_late(self, neighbour: int, reply: Rrep, attempt: int, waited_s: float) -> None:
+        """Section 6.8: the originator's next request must already be taken from someone else.
+
+        Departure: NEXT_HOP_WAIT is too short for a duty-cycled MAC, so the RREP-ACK has the rest
+        of a hello interval in which to come and lift the blacklisting.
+        """
+        self.blacklist[neighbour] = self.now + self.params.blacklist_s
+        self.unacknowledged[neighbour] = self.after(
+            self.params.hello_interval - waited_s, self.ack_missed, neighbour, reply, attempt
+        )
+
     def ack_missed(self, neighbour: int, reply: Rrep, attempt: int) -> None:
         del self.unacknowledged[neighbour]
+        self.on_reply_failed(neighbour, reply)
         if attempt < self.params.failures:
             self.tell(neighbour, reply, attempt + 1)
         else:
-            self.blacklist[neighbour] = self.now + self.params.blacklist_s
             self.on_link_broken(neighbour, None)
 
     def note_data_to(self, neighbour: int, now: float) -> None:
@@ -143,6 +159,6 @@ class Links(HopByHop):
             self.on_link_broken(neighbour, None)
         jittered = interval * self.rng.uniform(0.9, 1)
         wait = self.broadcast_at + jittered - now  # any broadcast does as a hello
-        if wait <= 0 and now - self.data_at < max(self.params.active_route_timeout, 2 * interval):
+        if wait <= 0 and now - self.data_at < max(self.params.route_timeout_s, 2 * interval):
             self.broadcast_now(Hello(self.seq))
         self.after(wait if wait > 0 else jittered, self.hello_tick)

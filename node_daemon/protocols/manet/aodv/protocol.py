@@ -51,7 +51,7 @@ class Aodv(Links):
         self.requests_seen = Seen(self.params.path_discovery_s)
         self.rreq_limit, self.rerr_limit = RateLimit(RREQ_RATELIMIT), RateLimit(RERR_RATELIMIT)
         # Section 6.13. Only a node that starts late can have had routes through it.
-        self.quiet_until = self.now + self.params.delete_period_s if self.now > 0 else 0.0
+        self.quiet_until = self.now + self.params.reboot_wait_s if self.now > 0 else 0.0
 
     def purge(self) -> None:
         super().purge()
@@ -76,7 +76,7 @@ class Aodv(Links):
         entry = self.table.active(dst, now)
         if entry is None or self.is_asleep():
             return None
-        hop, until = entry.next_hop, now + self.params.active_route_timeout
+        hop, until = entry.next_hop, now + self.params.route_timeout_s
         entry.lifetime = max(entry.lifetime, until)
         self.table.extend(hop, hop, until, now)
         self.note_data_to(hop, now)
@@ -85,10 +85,10 @@ class Aodv(Links):
     def on_data(self, sender: int, packet: Packet) -> None:
         now, params = self.now, self.params
         for dst in (sender, packet.src):
-            self.table.extend(dst, sender, now + params.active_route_timeout, now)
+            self.table.extend(dst, sender, now + params.route_timeout_s, now)
         onward = [dst for dst in packet.dsts if dst != self.address]
         if onward and now < self.quiet_until:  # a route from the last life, which could loop
-            self.quiet_until = now + params.delete_period_s
+            self.quiet_until = now + params.reboot_wait_s
             for dst in onward:
                 if entry := self.table.active(dst, now):
                     self.table.invalidate(entry, now)
@@ -185,9 +185,12 @@ class Aodv(Links):
         if self.is_blacklisted(sender):
             return
         now, params, table = self.now, self.params, self.table
-        table.hear_neighbour(sender, now + params.active_route_timeout, now)
+        table.hear_neighbour(sender, now + params.route_timeout_s, now)
         originator, hops = rreq.originator, rreq.hops + 1
-        if originator == self.address or not self.requests_seen.is_new((originator, rreq.id), now):
+        if originator == self.address:
+            return
+        if not self.requests_seen.is_new((originator, rreq.id), now):
+            table.offer_spare(originator, sender, hops, rreq.originator_seq)
             return
         until = now + 2 * params.net_traversal_s - 2 * hops * params.node_traversal_time
         table.offer(originator, sender, hops, rreq.originator_seq, until, now)
@@ -237,7 +240,7 @@ class Aodv(Links):
         Otherwise a second source that seeks the same destination could get no answer.
         """
         now, table, dst = self.now, self.table, rrep.dst
-        active_until = now + self.params.active_route_timeout
+        active_until = now + self.params.route_timeout_s
         table.hear_neighbour(sender, active_until, now)
         if dst == self.address:
             return
@@ -247,6 +250,24 @@ class Aodv(Links):
             reverse.lifetime = max(reverse.lifetime, active_until)
             self.reply(dst, route, rrep.originator, reverse)
         self.release(dst)
+
+    def on_reply_failed(self, neighbour: int, rrep: Rrep) -> None:
+        """Departure: the reply is tried through the others that passed its request on.
+
+        Otherwise each request finds out only one one-way link, and a discovery has just seven.
+        """
+        reverse = self.table.active(rrep.originator, self.now)
+        route = self.table.active(rrep.dst, self.now)
+        if reverse is None or reverse.next_hop != neighbour:
+            return
+        spares = [spare for spare in reverse.spares if not self.is_blacklisted(spare)]
+        if not spares:
+            return
+        reverse.next_hop, reverse.spares = spares[0], tuple(spares[1:])
+        if rrep.dst == self.address:
+            self.tell(reverse.next_hop, rrep)
+        elif route and route.next_hop != reverse.next_hop:
+            self.reply(rrep.dst, route, rrep.originator, reverse)
 
     # Route maintenance
 

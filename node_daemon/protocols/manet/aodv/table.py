@@ -14,6 +14,7 @@ class Entry:
     valid_seq: bool = False  # the number came with this route, and not with an earlier one
     valid: bool = True
     precursors: set[int] = field(default_factory=set)
+    spares: tuple[int, ...] = ()  # others that passed on the same request, from no farther
 
 
 class Table:
@@ -52,6 +53,7 @@ class Table:
         if reported_seq is not None:
             entry.seq = SEQUENCE.newest(reported_seq, entry.seq)
         entry.valid = entry.valid_seq = False
+        entry.spares = ()
         entry.lifetime = now + self._delete_period_s
 
     def offer(self, dst: int, via: int, hops: int, seq: int, until: float, now: float) -> None:
@@ -68,6 +70,13 @@ class Table:
             entry.lifetime = max(entry.lifetime, until) if entry.valid else until
             entry.next_hop, entry.hops, entry.seq = via, hops, seq
             entry.valid = entry.valid_seq = True
+            entry.spares = ()
+
+    def offer_spare(self, dst: int, via: int, hops: int, seq: int) -> None:
+        """A way that is as new and no longer cannot lead back through this node."""
+        entry = self.entries.get(dst)
+        if entry and entry.valid_seq and seq == entry.seq and hops <= entry.hops:
+            entry.spares += (via,)
 
     def hear_neighbour(self, neighbour: int, until: float, now: float) -> None:
         """Make or extend a direct route, which comes with no sequence number.
