@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -6,7 +7,7 @@ from node_daemon.protocols.manet.olsr.graph import Neighbour, compute_routes, se
 from node_daemon.protocols.manet.olsr.messages import TC_MESSAGE, Hello, Tc, into_packets
 from node_daemon.protocols.manet.olsr.tables import Tables
 from tests.node_daemon.protocols.tap import event, links, one_way, tap
-from tests.support.sim import Sim, grid, line
+from tests.support.sim import Sim, flow, grid, line
 
 
 def reaching(*nodes, willingness=3):
@@ -100,6 +101,45 @@ def test_a_node_that_loses_its_selectors_sends_empty_tcs_for_one_hold_time():
     assert len(empty) >= 2
     assert full[-1][0] < empty[0][0] < empty[-1][0] < full[-1][0] + 15.5
     assert {ansn for _, ansn in empty} == {(full[-1][1] + 1) % 65536}
+
+
+def withdrawals(params, **keys):
+    """When node 1, in a line of four with a TC every 20 s, sends TCs that leave node 2 out."""
+    protocol = {"name": "olsr", "tc_interval": 20, **params}
+    sim = Sim(duration=45, topology=line(4), protocol=protocol, **keys)
+    log = tap(sim.until(21), decode)
+    sim.finish()
+    own = [(sent.time, tc) for sent, tc in tcs(log) if sent.sender == tc.originator == 1]
+    return [time for time, tc in own if 2 not in tc.advertised]
+
+
+@pytest.mark.parametrize(
+    ("params", "fault", "due"),
+    [
+        ({}, event(23, "link_down", link=[1, 2]), 30),
+        ({}, event(23, "kill", node=2), 30),
+        ({}, event(23, "link_down", link=[1, 2], one_way=True), 30),
+        ({"link_feedback": True}, event(23, "link_down", link=[1, 2]), 23),
+    ],
+    ids=["silence", "death", "told it is lost", "feedback"],
+)
+def test_a_failed_link_is_withdrawn_by_one_early_tc(params, fault, due):
+    keys = {"events": fault, "traffic": flow(1, 2, 1, start=23.01, stop=23.5)}
+    early, periodic = withdrawals({**params, "early_tc": True}, **keys)
+    assert due <= early < due + 1
+    assert 40 <= periodic < 40.5
+    assert withdrawals(params, **keys) == [pytest.approx(40.25, abs=0.25)]
+
+
+def test_a_selector_that_merely_chooses_another_relay_causes_no_early_tc():
+    shortcut = event(0, "link_down", 22, link=[0, 2])
+    protocol = {"name": "olsr", "tc_interval": 20, "early_tc": True}
+    sim = Sim(
+        duration=45, topology=links([0, 1], [1, 2], [0, 2]), protocol=protocol, events=shortcut
+    )
+    log = tap(sim, decode)
+    assert sim.until(39).node(1).show_gauges()["mpr_selectors"] == 0
+    assert [int(sent.time) for sent, _ in tcs(log)] == [20]
 
 
 def test_an_older_ansn_is_ignored_until_the_newer_lapses():

@@ -38,6 +38,8 @@ class Olsr(Proactive):
         willingness: int = param(
             WILL_DEFAULT, "to relay: 0 never, 7 always", at_least=WILL_NEVER, at_most=WILL_ALWAYS
         )
+        # Departure, as in ns-3: section 9.3's early TC is off unless asked for.
+        early_tc: bool = param(False, "a TC does not wait its turn after an advertised link fails")
 
     params: Params
 
@@ -65,6 +67,7 @@ class Olsr(Proactive):
 
     def lose_link(self, neighbour: int) -> None:
         self.tables.lose_link(neighbour, self.table_time())
+        self.send_early_tc()
 
     def on_wake(self) -> None:
         super().on_wake()
@@ -85,6 +88,8 @@ class Olsr(Proactive):
             messages = messages[1:]
         link = tables.links.get(sender)
         if link is None or link.sym_time <= now:
+            if sender in self.advertised:
+                self.send_early_tc()
             return
         for kind, originator, seq, ttl, ansn, advertised in messages:
             if originator != self.address and is_new(originator * SEQUENCE.size + seq, now):
@@ -96,6 +101,7 @@ class Olsr(Proactive):
         if not self.is_asleep():
             self.plan_packet()
             self.hello_due = True
+            self.send_early_tc()
 
     def send_tc(self) -> None:
         """Section 9.3. With no selectors left, empty TCs withdraw what the earlier ones said."""
@@ -112,8 +118,21 @@ class Olsr(Proactive):
             self.seq = SEQUENCE.after(self.seq)
             self.queue(Tc(TC_MESSAGE, self.address, self.seq, MAX_TTL, self.ansn, selectors))
 
+    def send_early_tc(self) -> None:
+        """Section 9.3: a link in the last TC has failed, so the next one does not wait its turn.
+
+        A link that lapses in silence is noticed with the next HELLO, whose packet the TC shares.
+        """
+        if self.params.early_tc:
+            neighbours = self.tables.neighbours(self.table_time())
+            if any(address not in neighbours for address in self.advertised):
+                self.send_tc()
+
     def queue(self, tc: Tc) -> None:
         self.plan_packet()
+        if self.params.early_tc and tc.originator == self.address:
+            # An early TC and a periodic one can fall due together, and the later says it all.
+            self.queued = [other for other in self.queued if other.originator != self.address]
         self.queued.append(tc)
 
     def plan_packet(self) -> None:
