@@ -3,7 +3,7 @@ from itertools import pairwise
 import pytest
 
 from node_daemon.protocols.manet.dsdv.table import Table
-from tests.node_daemon.protocols.tap import event, tap
+from tests.node_daemon.protocols.tap import event, links, tap
 from tests.support.sim import Sim, flow, grid, line
 
 DST = 9
@@ -69,7 +69,7 @@ def test_full_dumps_come_each_period_and_updates_between_carry_only_changes():
     own = [sent for sent in log if sent.sender == 0]
     dumps = [now for last, now in pairwise(own) if now.message[0] != last.message[0]]
     assert len(dumps) in (3, 4, 5)
-    assert {(sent.message[0] % 2, sent.size) for sent in dumps} == {(0, 12 * 8)}
+    assert {(sent.message[0] % 2, sent.size) for sent in dumps} == {(0, 12 * 8 + 4)}
     assert all(sent.size < 12 * 8 for sent in own[1:] if sent not in dumps)
     assert len(own) > 2 * len(dumps)
 
@@ -105,3 +105,23 @@ def test_the_last_five_packets_for_each_destination_wait_for_a_route():
     sim = Sim(topology=line(4), protocol="dsdv", traffic=traffic)
     assert sim.finish()["drops"] == {"buffer_full": 6}
     assert len(sim.delivered(since=0.025)) == 10
+
+
+def test_adverts_heard_before_a_link_is_known_to_be_two_way_are_used_once_it_is():
+    node = Sim(protocol="dsdv").until(0.1).node(0)
+    node.learn(1, 2, [(DST, 10, 3)], hears=[])
+    assert node.show_routes() == {}
+    node.learn(1, 2, [], hears=[0])
+    assert {dst: route.cost for dst, route in node.show_routes().items()} == {1: 1, DST: 4}
+    node.learn(1, 2, [], hears=[])
+    assert node.show_routes() == {}
+
+
+def test_a_long_update_is_split_and_only_its_first_packet_lists_the_neighbours():
+    star = links(*([0, leaf] for leaf in range(1, 101)))
+    sim = Sim(duration=20, topology=star, protocol="dsdv")
+    log = tap(sim)
+    assert len(sim.until(19).node(1).show_routes()) == 100
+    hub = [sent for sent in log if sent.sender == 0]
+    assert max(sent.size for sent in hub) == 12 + 4 * 100 + 12 * 88 <= 1472
+    assert any(sent.message[2] is None for sent in hub)

@@ -1,14 +1,18 @@
-"""DSDV's behaviour. An update is the sender's own sequence number and a list of adverts."""
+"""DSDV's behaviour.
 
-from collections.abc import Iterable, Mapping
+An update is the sender's own sequence number, a list of adverts, and the nodes that the sender
+hears. Where it takes several packets, only the first has those nodes.
+"""
+
+from collections.abc import Collection, Iterable, Mapping
 
 from node_daemon.api import Frame, Packet, Route, Seconds, Timer, param
+from node_daemon.protocols.manet.dsdv.links import Link
 from node_daemon.protocols.manet.dsdv.table import SEQUENCE, Advert, Table
 from node_daemon.protocols.manet.proactive import MAX_PACKET_BYTES, Proactive
 from node_daemon.protocols.parts.waiting import Waiting
 
-ADVERT_BYTES = 12
-ADVERTS_PER_PACKET = MAX_PACKET_BYTES // ADVERT_BYTES - 1  # besides the sender's own
+ADVERT_BYTES, ADDRESS_BYTES = 12, 4
 HOLD_PERIODS = 3
 AGEINGS_PER_PERIOD = 15
 WAITING_PACKETS, WAITING_S = 5, 30.0
@@ -29,6 +33,7 @@ class Dsdv(Proactive):
         period = self.params.period
         self.seq = 0
         self.table = Table(self.params.settling_time, HOLD_PERIODS * period)
+        self.links: dict[int, Link] = {}
         self.waiting = Waiting(self, WAITING_S, WAITING_PACKETS, per_destination=True)
         self.full_dump_due = False
         self.trigger: Timer | None = None
@@ -57,14 +62,32 @@ class Dsdv(Proactive):
         else:
             self.learn(frame.sender, *frame.message)
 
-    def learn(self, sender: int, sender_seq: int, adverts: Iterable[Advert]) -> None:
+    def sense_link(self, sender: int, hears: Collection[int] | None) -> Link:
+        """Nothing is taken from a neighbour until it shows that it hears this node."""
+        link = self.links.get(sender)
+        if link is None:
+            link = self.links[sender] = Link(self.table_time())
+            self.plan_update()  # which shows that this node hears it
+        link.heard_at = self.table_time()
+        if hears is not None:
+            was_two_way, link.two_way = link.two_way, self.address in hears
+            if was_two_way and not link.two_way:
+                self.lose_link(sender)
+        return link
+
+    def learn(
+        self, sender: int, sender_seq: int, adverts: Iterable[Advert], hears: Collection[int] | None
+    ) -> None:
         now, table, me = self.table_time(), self.table, self.address
         known = table.entries.get(sender)
         if known and SEQUENCE.is_newer(known.seq, sender_seq):
             # It was given up for lost, or has restarted and needs its number and a whole table.
             table.changed.add(sender)
             self.plan_update(full=not known.broken or sender_seq == 0)
-        table.hear(sender, sender, sender_seq, 1, now)
+        link = self.sense_link(sender, hears)
+        adverts = link.admit(adverts)
+        if link.two_way:
+            table.hear(sender, sender, sender_seq, 1, now)
         for dst, seq, hops in table.news(sender, adverts):
             if dst != me:
                 table.hear(sender, dst, seq, hops + 1, now)
@@ -79,8 +102,14 @@ class Dsdv(Proactive):
                     self.forward(packet)
 
     def age(self) -> None:
-        self.table.age(self.table_time())
-        if self.table.changed:
+        now = self.table_time()
+        oldest = now - HOLD_PERIODS * self.params.period
+        silent = [address for address, link in self.links.items() if link.heard_at < oldest]
+        for address in silent:
+            del self.links[address]
+            self.table.lose_link(address, now)
+        self.table.age(now)
+        if self.table.changed or silent:
             self.plan_update()
 
     def dump(self) -> None:
@@ -102,9 +131,13 @@ class Dsdv(Proactive):
             return
         adverts = self.table.take_adverts(full=self.full_dump_due)
         self.full_dump_due = False
-        for start in range(0, len(adverts) or 1, ADVERTS_PER_PACKET):
-            part = adverts[start : start + ADVERTS_PER_PACKET]
-            self.broadcast((self.seq, part), pad_to=ADVERT_BYTES * (1 + len(part)))
+        hears: list[int] | None = sorted(self.links)
+        while adverts or hears is not None:
+            fixed_bytes = ADVERT_BYTES + ADDRESS_BYTES * len(hears or ())
+            room = max(0, (MAX_PACKET_BYTES - fixed_bytes) // ADVERT_BYTES)
+            part, adverts = adverts[:room], adverts[room:]
+            self.broadcast((self.seq, part, hears), pad_to=fixed_bytes + ADVERT_BYTES * len(part))
+            hears = None
 
     def show_routes(self) -> Mapping[int, Route]:
         entries = self.table.entries.items()
