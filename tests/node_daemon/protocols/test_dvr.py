@@ -3,6 +3,7 @@ from random import Random
 import pytest
 
 from node_daemon.protocols.basic.static import shortest_routes
+from tests.node_daemon.protocols.tap import event
 from tests.support.sim import Sim, flow, grid, line
 
 
@@ -70,3 +71,33 @@ def test_routes_outlast_a_common_sleep():
     sim = Sim(duration=40, topology=line(4), protocol="dvr", sleep=sleep, traffic=flow(0, 3, 1))
     sim.finish()
     assert sim.delivery_ratio(3, 39) == 1
+
+
+@pytest.mark.parametrize(
+    ("mac", "max_hops", "rate", "least_s", "most_s"),
+    [
+        ("ideal", 64, 0, 16, 20),
+        ("wifi", 64, 0, 16, 20),
+        ("ideal", 64, 2, 11, 13),
+        ("wifi", 64, 2, 34, 53),
+        ("ideal", 16, 2, 4, 7),
+        ("wifi", 16, 2, 4, 7),
+    ],
+)
+@pytest.mark.parametrize("seed", range(1, 4))
+def test_counting_to_infinity_takes_as_long_as_the_manual_says(
+    mac, max_hops, rate, least_s, most_s, seed
+):
+    sim = Sim(
+        duration=130,
+        seed=seed,
+        topology=grid(3, 3),
+        radio={"mac": mac},
+        protocol={"name": "dvr", "max_hops": max_hops},
+        traffic=[flow(0, 8, rate, start=5, stop=128)] if rate else [],
+        events=event(30, "partition", 90, groups=[[8]]),
+    )
+    for after_s, counting in ((least_s, True), (most_s, False)):
+        sim.until(30 + after_s)
+        assert any(8 in sim.node(node).show_routes() for node in range(8)) == counting
+    assert 8 in sim.until(125).node(0).show_routes()
