@@ -17,7 +17,7 @@ _IN_FRAMES = {
     "tc_interval": 15,
     "node_traversal_time": 1,
     "active_route_timeout": 15,
-    "dwell": 10,
+    "dwell": 2.5,
     "patience": 60,
     "flag_period": 60,
     "timeout": 15,
@@ -47,13 +47,19 @@ def slower_timers(world: World, params: dict[str, Any], tolerated: float = 1) ->
     """As a scenario would give them. None unless one is more than so many times too quick."""
     frame_s = frame_time_s(world)
     least_s = {
-        name: float(f"{_IN_FRAMES[name] * frame_s:.2g}")
-        for name, value in params.items()
-        if name in _IN_FRAMES and type(value) is float
+        name: float(f"{n * frame_s:.2g}") for name, n in _IN_FRAMES.items() if name in params
     }
-    if not any(0 < params[name] * tolerated < least for name, least in least_s.items()):
+    given = {name: params[name] for name in least_s if type(params[name]) is float}
+    if not any(0 < value * tolerated < least_s[name] for name, value in given.items()):
         return None
-    return ", ".join(f"{k}: {least:g}s" for k, least in least_s.items() if 0 < params[k] < least)
+    # One that is unset stands for a default that was chosen for fast radios.
+    short = [k for k in least_s if params[k] is None or 0 < given.get(k, 0) < least_s[k]]
+    advice = [f"{name}: {least_s[name]:g}s" for name in short]
+    if "dwell" in short and "volatility" in params:  # ADVR's pheromone must last as many stays
+        advice.append(
+            f"volatility: {params['volatility'] * params['dwell'] / least_s['dwell']:.2g}"
+        )
+    return ", ".join(advice)
 
 
 def foresee_overload(world: World, params: dict[str, Any]) -> str | None:

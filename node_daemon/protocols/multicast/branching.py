@@ -78,7 +78,11 @@ class Branching(SinkDriven):
         """Without branches, this is only the header: an answer to `sender`, or a question."""
         sinks = [sink for branch in branches for sink in branch[1]]
         message = [DATA, branches, about, sender, *self.doubted()]
-        self.broadcast(message, packet=packet.only(sinks) if sinks else None)
+        self.broadcast(
+            message,
+            packet=packet.only(sinks) if sinks else None,
+            meant_for=[branch[0] for branch in branches],
+        )
 
     def doubted(self) -> list[int]:
         """Failed neighbours that are still heard. To ask them for an answer risks no packet."""

@@ -47,7 +47,9 @@ def test_a_run_that_delivers_or_sends_nothing_needs_no_excuse():
     assert simulate(traffic=flow())["warnings"] == simulate(topology=APART)["warnings"] == []
 
 
-@pytest.mark.parametrize("protocol", ["dvr", "olsr", "aodv", "dsdv", "qrouting", "cost-agents"])
+@pytest.mark.parametrize(
+    "protocol", ["dvr", "olsr", "aodv", "dsdv", "qrouting", "cost-agents", "advr"]
+)
 def test_timers_that_swamp_a_slow_radio_are_foreseen_and_those_advised_work(protocol):
     swamped = simulate(protocol=protocol, **SLOW)
     before, after = swamped["warnings"]
@@ -56,7 +58,7 @@ def test_timers_that_swamp_a_slow_radio_are_foreseen_and_those_advised_work(prot
     advice = before.rpartition("try ")[2]
     assert after.endswith(advice)
     mended = simulate(
-        protocol={"name": protocol, **dict(re.findall(r"(\w+): ([\d.]+s)", advice))}, **SLOW
+        protocol={"name": protocol, **dict(re.findall(r"(\w+): ([\d.]+s?)", advice))}, **SLOW
     )
     assert (mended["delivery_ratio"] > 0.7, mended["warnings"]) == (True, [])
 
