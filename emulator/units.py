@@ -91,6 +91,27 @@ class _Share(Dimension):
         return share
 
 
+class _Decibels(Dimension):
+    """A bare number is refused, because dB and dBm are easily confused."""
+
+    def parse(self, value: object) -> float:
+        unit, text = self.units[0][0], str(value).strip().replace("\N{MINUS SIGN}", "-")
+        match = _QUANTITY.fullmatch(text)
+        if match and not match[2]:
+            raise ValueError(f"a {self.name} needs its unit; write {match[1]}{unit}")
+        if match and {match[2].lower(), unit.lower()} == {"db", "dbm"}:
+            kinds = "dBm is a power, and dB a ratio"
+            raise ValueError(f"{kinds}; this is a {self.name}, such as {self.example}")
+        number = super().parse(text if isinstance(value, str) else value)
+        if match and match[2].lower() != unit.lower():
+            if number <= 0:
+                raise ValueError(
+                    f"a power in watts is above 0; or write one such as {self.example}"
+                )
+            return 10 * math.log10(number)
+        return number
+
+
 TIME = Dimension(
     "time",
     "30s",
@@ -113,6 +134,9 @@ POWER = Dimension("power", "117mW", (("W", 1), ("mW", 1e-3), ("uW", 1e-6), ("µW
 ENERGY = Dimension(
     "quantity of energy", "100J", (("J", 1), ("mJ", 1e-3), ("kJ", 1e3), ("mWh", 3.6), ("Wh", 3600))
 )
+LEVEL = _Decibels("signal level", "-82dBm", (("dBm", 1), ("mW", 1), ("W", 1e3)))
+RATIO = _Decibels("ratio of powers", "10dB", (("dB", 1),))
+FREQUENCY = Dimension("frequency", "2.4GHz", (("Hz", 1), ("kHz", 1e3), ("MHz", 1e6), ("GHz", 1e9)))
 FRACTION = Dimension("fraction", "0.05 or 5%", (("", 1), ("%", 1e-2)))
 
 Seconds = Annotated[float, TIME]
@@ -122,5 +146,8 @@ Bytes = Annotated[int, SIZE]
 BitsPerSecond = Annotated[float, BANDWIDTH]
 PerSecond = Annotated[float, RATE]
 Watts = Annotated[float, POWER]
+Dbm = Annotated[float, LEVEL]
+Db = Annotated[float, RATIO]
+Hertz = Annotated[float, FREQUENCY]
 Joules = Annotated[float, ENERGY]
 Fraction = Annotated[float, _Share(FRACTION.name, FRACTION.example, FRACTION.units)]

@@ -65,16 +65,24 @@ def page_routes(run: Run, routes: Routes) -> list[web.RouteDef]:
                 await response.write(line)
         return response
 
-    async def node(request: web.Request) -> web.Response:
+    def address_in(request: web.Request, key: str) -> int:
         """By address, since a browser rewrites a name such as `..`, and rounds a long number."""
-        address = int(request.match_info["address"])
-        if address >= len(names):
+        if (address := int(request.match_info[key])) >= len(names):
             raise web.HTTPNotFound(text=f"no node has the address {address}")
-        return web.json_response(await routes.describe_node(address, lambda other: other))
+        return address
+
+    async def node(request: web.Request) -> web.Response:
+        return web.json_response(await routes.describe_node(address_in(request, "a"), lambda n: n))
+
+    async def link(request: web.Request) -> web.Response:
+        a, b, medium = address_in(request, "a"), address_in(request, "b"), run.medium
+        ways = (medium.air.mean_rssi(x, [y], medium.time_ns)[0] for x, y in ((a, b), (b, a)))
+        return web.json_response({"rssi": list(ways)})
 
     return [
         web.get("/", serve_file),
         web.get("/internal/page/{name}", serve_file),
         web.get("/internal/feed", scenes, allow_head=False),
-        web.get("/internal/nodes/{address:[0-9]{1,9}}", node),
+        web.get("/internal/nodes/{a:[0-9]{1,9}}", node),
+        web.get("/internal/links/{a:[0-9]{1,9}}/{b:[0-9]{1,9}}", link),
     ]

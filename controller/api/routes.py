@@ -59,6 +59,7 @@ class Routes:
             "pid": run.placement.pid(address),
             "host": run.placement.host_of(address),
             "position": position_of(run.medium, address, time_ns),
+            "height": run.medium.network.height(address, time_ns),
             "battery": meter.level(address, run.medium.time_ns) if meter else None,
             "restarts": max(0, station.life),
             "ip": dotted(address) if run.programs else None,

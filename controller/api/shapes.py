@@ -23,6 +23,7 @@ class NodeView(TypedDict):
     pid: int | None
     host: str
     position: list[float] | None
+    height: float
     battery: float | None
     restarts: int
     ip: str | None

@@ -100,6 +100,9 @@ def load(
         if "position" in choice.needs and world.tracks is None:
             message = f"{choice.label} needs positions, and this topology has none"
             raise BadKeys([(("topology",), message)])
+        if "rssi" in choice.needs and world.layout.links is not None:
+            message = f"{choice.label} needs signal strengths, and fixed links have none"
+            raise BadKeys([(("topology",), f"{message}; use a topology of positions")])
         if scenario.ip is False and (world.programs or choice.in_kernel):
             user = "programs need" if world.programs else f"{choice.label} needs"
             raise BadKeys([(("ip",), f"{user} the interfaces that this turns off; remove it")])

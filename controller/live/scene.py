@@ -81,7 +81,7 @@ class Scene:
     def _describe(self) -> str:
         run, world = self._run, self._run.experiment.world
         untouched = Network(world)
-        fixed = world.layout.links
+        fixed, budget = world.layout.links, world.budget
         setup = {
             "run": secrets.token_hex(8),  # tells it from a later run on the same port
             "scenario": run.experiment.name,
@@ -94,7 +94,9 @@ class Scene:
             "duration_s": world.scenario.duration,
             "names": [str(name) for name in world.names],  # JavaScript would round a long number
             "placed": world.tracks is not None,
-            "range_m": world.scenario.radio.range if fixed is None else None,
+            "range_m": budget.disk_m if fixed is None else None,  # if all have one, and no walls
+            "ranges_m": None if budget.disk_m else [round(m, 2) for m in budget.ranges_m()],
+            "walls": [(*wall.start, *wall.to, wall.loss) for wall in budget.walls],
             "fixed_links": None if fixed is None else list(fixed),
             "usual_link": untouched.default._asdict(),
             "special_links": [(*p, untouched.link(*p)._asdict()) for p in world.link_values],
@@ -140,12 +142,13 @@ class Scene:
         ]
 
     def _nodes(self, time_ns: int) -> Iterable[object]:
-        """State, x, y, battery and control frames so far."""
+        """State, x, y, battery, control frames so far, and height."""
         medium, meter = self._run.medium, self._run.medium.air.meter
         for node, station in enumerate(medium.stations):
             x, y = medium.network.position(node, time_ns) or (0, 0)
             battery = round(meter.level(node, medium.time_ns), 3) if meter else None
-            yield station.state, round(x, 2), round(y, 2), battery, station.control_frames
+            z = round(medium.network.height(node, time_ns), 2)
+            yield station.state, round(x, 2), round(y, 2), battery, station.control_frames, z
 
     def _reach(self) -> Iterable[object]:
         """Whom each node reaches. Always at the medium's own time, whose caches it shares."""

@@ -15,6 +15,7 @@ class LinkView(TypedDict):
     jitter_s: float
     bandwidth_bps: float
     cost: float
+    rssi_dbm: float | None
 
 
 def position_of(medium: Medium, node: int, time_ns: int) -> list[float] | None:
@@ -26,22 +27,22 @@ def current_links(medium: Medium, names: Names, time_ns: int) -> list[LinkView]:
     """Links between running nodes: one entry if both directions are alike, or else one each."""
     network = medium.network
     running = [not station.down for station in medium.stations]
-    links = {
-        (a, b): network.link(a, b)
-        for a in range(network.size)
-        for b in (network.reach(a, time_ns) if running[a] else ())
-        if running[b]
-    }
+    links = {}
+    for a in filter(running.__getitem__, range(network.size)):
+        reached = [b for b in network.reach(a, time_ns) if running[b]]
+        for b, rssi in zip(reached, medium.air.mean_rssi(a, reached, time_ns), strict=True):
+            links[a, b] = network.link(a, b), rssi
     return [
         {
             "link": [names[a], names[b]],
-            "one_way": link != links.get((b, a)),
+            "one_way": (link, rssi) != links.get((b, a)),
             "loss": link.loss,
             "delay_s": to_s(link.delay_ns),
             "jitter_s": to_s(link.jitter_ns),
             "bandwidth_bps": link.bandwidth_bps,
             "cost": link.cost,
+            "rssi_dbm": rssi,
         }
-        for (a, b), link in links.items()
-        if a < b or link != links.get((b, a))
+        for (a, b), (link, rssi) in links.items()
+        if a < b or (link, rssi) != links.get((b, a))
     ]

@@ -22,6 +22,7 @@ _MEANINGS = {
     "queue_full": "more is offered than the radio can send; lower the rate or the size",
     "collision": "senders spoil each other's frames; lower the rate, or try rts_threshold",
     "loss": "the links lose them; see radio.loss",
+    "channel_busy": "senders found the channel busy too often; lower the rate or the size",
     "fading": "the next hop's signal was too weak; see radio.propagation",
     "ttl": "they went round in a loop, or the path is longer than the protocol allows",
     "out_of_range": "the protocol sent them to a node that is not in range",
@@ -73,8 +74,9 @@ class Diagnosis(Observer):
         _, src, dsts = cut_off[0]
         ends = f"from {world.names[src]} to {world.names[min(dsts)]}"
         when = f"existed {ends} at any of {looks + 1} times" if moving else f"ever existed {ends}"
-        fixed = world.layout.links is not None
-        return f"no path {when}; see {'the links' if fixed else 'radio.range and the positions'}"
+        fixed, radio = world.layout.links is not None, world.scenario.radio
+        reach = ("range" if radio.range else "power") + (", the walls" if radio.walls else "")
+        return f"no path {when}; see {'the links' if fixed else f'radio.{reach} and the positions'}"
 
     def _slow_links(self) -> str | None:
         network = self.run.medium.network

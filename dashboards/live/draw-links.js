@@ -2,10 +2,11 @@
 
 import { metres, roundUp } from "./format.js";
 import { run, view } from "./model.js";
-import { LINK, QUIET, TONES, font } from "./palette.js";
-import { arrowhead, between, cross, distance, strokeLines } from "./shapes.js";
+import { LINK, QUIET, TONES, WALL, font } from "./palette.js";
+import { arrowhead, between, cross, distance, strokeLines, tag } from "./shapes.js";
 
 const MOST_NODES_COMPARED = 2000;
+const MOST_WALLS_NAMED = 30;
 
 const lines = (pairs, spots) => pairs.map(([a, b]) => [spots[a], spots[b]]);
 
@@ -20,6 +21,15 @@ export function drawLinks(pen, { spots, radius }) {
   strokeLines(pen, lines(run.links.filter((link) => !dormant(link)), spots), LINK, width);
   pen.globalAlpha = 1;
   for (const [a, b, both] of run.links) if (!both) arrowhead(pen, spots[a], spots[b], radius + 2, 7, LINK);
+}
+
+export function drawWalls(pen, { camera }) {
+  const walls = run.setup.walls.map(([x, y, toX, toY]) => [camera.toScreen({ x, y }), camera.toScreen({ x: toX, y: toY })]);
+  strokeLines(pen, walls, WALL, 4);
+  if (walls.length > MOST_WALLS_NAMED) return;
+  walls.forEach(([p, q], index) => {
+    if (distance(p, q) > 70) tag(pen, between(p, q, 0.15), `${run.setup.walls[index][4]} dB`, WALL);
+  });
 }
 
 let severed = { pairs: [] };

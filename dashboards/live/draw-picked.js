@@ -60,8 +60,9 @@ function nameTag(pen, { spots, radius }, node, text = nameOf(node), colour = INK
 
 function drawNode(pen, map, node) {
   const spot = map.spots[node];
-  if (run.setup.range_m) {
-    const reach = run.setup.range_m * map.camera.scale;
+  const range = run.setup.range_m ?? run.setup.ranges_m?.[node];
+  if (range) {
+    const reach = range * map.camera.scale;
     disc(pen, spot, reach, "#56b9ff0d");
     ring(pen, spot, reach, "#56b9ff55", 1);
   }

@@ -6,7 +6,6 @@ import {
   adjust, currentLink, flowEnds, isCut, joins, nameOf, neighbours, pickedFlow, reaches, run, view,
 } from "./model.js";
 import { currentChoice, hopColours } from "./node-state.js";
-import { distance } from "./shapes.js";
 
 const MOST_ROWS = 500;
 const heading = element("h3");
@@ -39,7 +38,7 @@ function offerChoices(choice) {
 }
 
 function describeNode(node) {
-  const { state, battery, dead } = run.nodes[node], { detail } = view;
+  const { state, battery, dead, z } = run.nodes[node], { detail } = view;
   const choice = currentChoice(), { layer, rows } = choice, colours = hopColours();
   offerChoices(choice);
   let remark = layer ? "The wider the arrow, the larger the value." : "Nodes take their next hop's colour.";
@@ -54,6 +53,7 @@ function describeNode(node) {
     facts: [
       ["State", state],
       battery !== null && ["Battery", format.percent(battery)],
+      z && ["Height", format.metres(z)],
       ["Links", neighbours(node).length],
       detail?.ip && ["Address", detail.ip],
       detail?.pid && ["Process", detail.pid],
@@ -71,12 +71,15 @@ function describeNode(node) {
 function describeLink([a, b]) {
   const both = (show) => [...new Set([currentLink(a, b), currentLink(b, a)].map(show))].join(" / ");
   const hops = run.hops.filter(({ from, to }) => joins([from, to], [a, b]));
+  const p = run.nodes[a], q = run.nodes[b];
+  const signals = [...new Set(view.detail?.rssi)].filter((dbm) => dbm !== null).map((dbm) => dbm.toFixed(1));
   const ways = run.nodes[a].dead || run.nodes[b].dead ? 0 : reaches(a, b) + reaches(b, a);
   return {
     title: `Link ${nameOf(a)} ↔ ${nameOf(b)}`,
     facts: [
       ["State", isCut([a, b]) ? "cut" : ["out of reach", "one way", "up"][ways]],
-      run.setup.placed && ["Length", format.metres(distance(run.nodes[a], run.nodes[b]))],
+      run.setup.placed && ["Length", format.metres(Math.hypot(p.x - q.x, p.y - q.y, p.z - q.z))],
+      signals.length && ["Signal", `${signals.join(" / ")} dBm`],
       ["Loss", both((link) => format.percent(link.loss))],
       ["Delay", both((link) => format.delay(link.delay_ns / 1e9))],
       ["Bandwidth", both((link) => format.bitrate(link.bandwidth_bps))],

@@ -2,7 +2,7 @@
 
 import { Camera } from "./camera.js";
 import { blankCanvas, byId } from "./dom.js";
-import { drawFaults, drawLinks, drawScale } from "./draw-links.js";
+import { drawFaults, drawLinks, drawScale, drawWalls } from "./draw-links.js";
 import { drawLabels, drawNodes, drawRipples } from "./draw-nodes.js";
 import { drawLinkGlow, drawPicked, drawTool } from "./draw-picked.js";
 import { drawFlowEnds, drawTraffic } from "./draw-traffic.js";
@@ -83,6 +83,7 @@ function draw(nowMs, { onlyPlace = false } = {}) {
   if (onlyPlace) return;
 
   const { pen } = blankCanvas(canvas);
+  drawWalls(pen, map);
   drawLinkGlow(pen, map);
   drawLinks(pen, map);
   if (isMoving()) drawRipples(pen, map, nowMs);

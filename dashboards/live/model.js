@@ -19,7 +19,7 @@ export const view = {
   picked: null, // {node}, {link: [a, b]} or {flow}
   tool: null, // "partition", or "flow" while a new flow's destination is being chosen
   byHops: null, // whether the map is laid out from the links, and not from positions
-  detail: null, // what the picked node's protocol shows
+  detail: null, // what the picked node's protocol shows, or the picked link's signals
   layer: null, // the name of the link values to draw, or "" for routes; null until chosen
   toward: null, // their destination
 };
@@ -66,8 +66,8 @@ export function absorb({ nodes, hops, reach: newReach, ...plain }) {
     run.altered = plain.faults.set.filter(differs);
   }
   if (nodes) {
-    run.nodes = nodes.map(([state, x, y, battery, controlFrames]) => {
-      return { state, x, y, battery, controlFrames, dead: state !== "up" && state !== "asleep" };
+    run.nodes = nodes.map(([state, x, y, battery, controlFrames, z]) => {
+      return { state, x, y, z, battery, controlFrames, dead: state !== "up" && state !== "asleep" };
     });
   }
   if (hops) run.hops = hops.map(([flow, from, to, rate, onPath]) => ({ flow, from, to, rate, onPath }));

@@ -1,6 +1,6 @@
 // What the picked node's protocol shows: fetches it, and works out what to draw of it.
 
-import { getNode } from "./api.js";
+import { getLink, getNode } from "./api.js";
 import { adjust, isLive, run, view } from "./model.js";
 import { seriesColour } from "./palette.js";
 
@@ -9,10 +9,10 @@ let asked = { picked: null, atMs: 0, pending: false };
 
 export async function refreshDetail() {
   const { picked } = view;
-  if (picked?.node === undefined || !isLive()) return;
+  if ((picked?.node === undefined && !picked?.link) || !isLive()) return;
   if (asked.picked === picked && (asked.pending || performance.now() - asked.atMs < PERIOD_MS)) return;
   const asking = (asked = { picked, atMs: performance.now(), pending: true });
-  const detail = await getNode(picked.node).catch(() => null); // the feed reports lost contact
+  const detail = await (picked.link ? getLink(picked.link) : getNode(picked.node)).catch(() => null); // the feed reports lost contact
   asking.pending = false;
   if (detail && view.picked === picked && isLive()) adjust({ detail });
 }

@@ -5,6 +5,7 @@ export const INK = "#e6edf6";
 export const QUIET = "#93a3b8";
 export const GRID = "#2b384c";
 export const LINK = "#415674";
+export const WALL = "#b08968";
 export const NODE = "#c9d6e6";
 export const TONES = { good: "#5fd69b", warn: "#f5b84b", bad: "#ff6b6b", calm: "#56b9ff" };
 export const SLEEP = "#8290f0";

@@ -24,7 +24,6 @@ def is_bonnmotion(file: TextFile) -> bool:
 def read_bonnmotion(file: TextFile, reading: Reading) -> Movements:
     fields = "t x y"
     paths: list[list[Waypoint]] = []
-    heights = []
     for line, text in file.lines():
         if re.fullmatch(r"#\s*3D", text, re.IGNORECASE):
             fields = "t x y z"
@@ -38,12 +37,10 @@ def read_bonnmotion(file: TextFile, reading: Reading) -> Movements:
                 f"{len(numbers)} numbers are not BonnMotion's `{fields}` waypoints; a file with"
                 " heights starts with #3D, and a table with a header such as t,node,x,y",
             )
-        path = [Waypoint(*numbers[at : at + 3]) for at in range(0, len(numbers), width)]
+        path = [Waypoint(*numbers[at : at + width]) for at in range(0, len(numbers), width)]
         times = [check_time(file, line, point.time_s) for point in path]
         if times != sorted(times):
             raise file.error(line, f"time runs backwards; expected `{fields}` waypoints in order")
-        if width == 4 and any(numbers[3::4]):
-            heights.append(line)
         paths.append(path)
         check_node_count(file, line, paths)
     if all(len(path) == 1 for path in paths) and any(path[0].time_s for path in paths):
@@ -51,7 +48,6 @@ def read_bonnmotion(file: TextFile, reading: Reading) -> Movements:
             next(file.lines())[0],
             "these could be `t x y` waypoints or `id x y` rows; add a header, such as id x y",
         )
-    reading.warn_of_heights(file, heights)
     return dict(enumerate(paths))
 
 

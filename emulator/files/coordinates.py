@@ -8,7 +8,7 @@ from statistics import fmean, median
 from emulator.files.geography import degrees, project
 from emulator.files.reading import Reading, Record, quantity
 from emulator.files.text import TextFile
-from emulator.geometry import Point
+from emulator.geometry import Place, Point
 from emulator.names import NodeId, some
 from emulator.units import DISTANCE
 
@@ -25,7 +25,7 @@ def locate_nodes(
     nodes: dict[NodeId, Record],
     links: Collection[tuple[int, int]],
     reading: Reading,
-) -> list[Point] | None:
+) -> list[Place] | None:
     records = list(nodes.values())
     points = _on_globe(file, records) or _on_plane(file, records)
     if not points:
@@ -39,11 +39,17 @@ def locate_nodes(
     reading.warn(
         file, lines, f"placed beside their neighbours, for want of coordinates: {some(missing)}"
     )
-    reading.warn_of_heights(
-        file, [node.line for node in records if node.cells.get("z", "").strip("-0.")]
-    )
     _guess_the_rest(points, len(records), links)
-    return [points[address] for address in range(len(records))]
+    heights = [_height(file, node, reading) for node in records]
+    return [(*points[address], height) for address, height in enumerate(heights)]
+
+
+def _height(file: TextFile, node: Record, reading: Reading) -> float:
+    try:
+        return DISTANCE.parse(node.cells.get("z", 0))
+    except ValueError:  # a graph's attributes may mean anything
+        reading.warn(file, [node.line], "z is not a height, and is not used")
+        return 0.0
 
 
 def _on_globe(file: TextFile, nodes: list[Record]) -> dict[int, Point]:

@@ -6,7 +6,7 @@ from emulator.files.coordinates import COORDINATE_KEYS, locate_nodes
 from emulator.files.link_values import LINK_KEYS, link_values
 from emulator.files.reading import Graph, Reading, Record, check_node_count
 from emulator.files.text import TextFile
-from emulator.geometry import Point
+from emulator.geometry import Place
 from emulator.names import Names, NodeId, in_order, node_id, node_ids, some
 
 Links = dict[tuple[int, int], dict[str, float]]
@@ -19,7 +19,7 @@ _YES_OR_NO = {"true": True, "yes": True, "1": True, "false": False, "no": False,
 
 class Mesh(NamedTuple):
     names: Names
-    points: list[Point] | None
+    points: list[Place] | None
     links: Links
 
 

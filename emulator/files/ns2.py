@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from emulator.files.reading import Movements, Reading, check_node_count, check_time, number
 from emulator.files.text import TextFile
-from emulator.geometry import Point, Waypoint
+from emulator.geometry import Place, Waypoint
 from emulator.names import NodeId, in_order, node_id
 
 _TIMED = re.compile(r'\$ns_?\s+at\s+(\S+)\s+["{](.*)["}]', re.IGNORECASE)
@@ -19,7 +19,7 @@ _SAME_PLACE_M = 0.01  # setdest writes a pause as a move, at speed 0, to where t
 class _Command(NamedTuple):
     line: int
     time_s: float
-    verb: str  # "x", "y" or "setdest"
+    verb: str  # "x", "y", "z" or "setdest"
     numbers: list[float]
 
 
@@ -32,7 +32,7 @@ def read_ns2(file: TextFile, reading: Reading | None = None) -> Movements:
     origins: dict[NodeId, dict[str, float]] = defaultdict(dict)
     commands: dict[NodeId, list[_Command]] = defaultdict(list)
     first_lines: dict[NodeId, int] = {}
-    heights, restated = [], []
+    restated = []
     for line, text in file.lines():
         text = text.partition("#")[0].rstrip().rstrip("; \t")
         timed = _TIMED.fullmatch(text)
@@ -42,10 +42,6 @@ def read_ns2(file: TextFile, reading: Reading | None = None) -> Movements:
         node, verb, numbers = _parse(file, line, statement)
         first_lines.setdefault(node, line)
         check_node_count(file, line, first_lines)
-        if (verb == "z" and numbers[0]) or (len(numbers) == 4 and numbers.pop(2)):
-            heights.append(line)
-        if verb == "z":
-            continue
         if timed or verb == "setdest":
             time_s = check_time(file, line, number(file, line, timed[1])) if timed else 0.0
             commands[node].append(_Command(line, time_s, verb, numbers))
@@ -67,7 +63,6 @@ def read_ns2(file: TextFile, reading: Reading | None = None) -> Movements:
             )
         paths[node], lines = _follow(origin, moves, jump=reading.zero_speed == "jump")
         stalled += lines
-    reading.warn_of_heights(file, heights)
     reading.warn(file, restated, "an initial position is set again; the last one counts")
     if reading.zero_speed is None:
         reading.warn(
@@ -93,44 +88,47 @@ def _parse(file: TextFile, line: int, statement: str) -> tuple[NodeId, str, list
     return node_id(match[1]), "setdest", numbers
 
 
-def _origin(stated: dict[str, float], moves: list[_Command]) -> Point | None:
+def _origin(stated: dict[str, float], moves: list[_Command]) -> Place | None:
     """Where a node starts. Failing an untimed `set`, a timed one before its first move will do."""
     known = dict(stated)
     for move in moves:
         if move.verb == "setdest":
             break
         known.setdefault(move.verb, move.numbers[0])
-    return (known["x"], known["y"]) if len(known) == 2 else None
+    return (known["x"], known["y"], stated.get("z", 0.0)) if {"x", "y"} <= known.keys() else None
 
 
-def _follow(origin: Point, moves: list[_Command], jump: bool) -> tuple[list[Waypoint], list[int]]:
+def _follow(origin: Place, moves: list[_Command], jump: bool) -> tuple[list[Waypoint], list[int]]:
     """A node's path, and the lines that send it elsewhere at speed 0. Each move ends the last."""
     path, stalled = [Waypoint(0.0, *origin)], []
     for line, time_s, verb, numbers in moves:
-        x, y = _on_last_leg(path, time_s)
+        here = _on_last_leg(path, time_s)
+        if verb == "z" and numbers[0] == here.z:
+            continue  # flat files restate it, and that stops nothing
         if path[-1].time_s > time_s:
             path.pop()
-        path.append(Waypoint(time_s, x, y))
-        if verb == "x":
-            path.append(Waypoint(time_s, numbers[0], y))
-        elif verb == "y":
-            path.append(Waypoint(time_s, x, numbers[0]))
-        else:
-            to_x, to_y, speed = numbers
-            distance_m = math.hypot(to_x - x, to_y - y)
-            if speed:
-                path.append(Waypoint(time_s + distance_m / speed, to_x, to_y))
-            elif jump:
-                path.append(Waypoint(time_s, to_x, to_y))
-            elif distance_m > _SAME_PLACE_M:
-                stalled.append(line)
+        path.append(here)
+        if verb != "setdest":
+            path.append(here._replace(**{verb: numbers[0]}))
+            continue
+        *to, speed = numbers
+        there = (*to, here.z)[:3]
+        distance_m = math.dist(here[1:], there)
+        if speed:
+            path.append(Waypoint(time_s + distance_m / speed, *there))
+        elif jump:
+            path.append(Waypoint(time_s, *there))
+        elif distance_m > _SAME_PLACE_M:
+            stalled.append(line)
     return path, stalled
 
 
-def _on_last_leg(path: list[Waypoint], time_s: float) -> Point:
-    end_s, to_x, to_y = path[-1]
+def _on_last_leg(path: list[Waypoint], time_s: float) -> Waypoint:
+    end_s, *there = path[-1]
     if time_s >= end_s:
-        return to_x, to_y
-    start_s, x, y = path[-2]
-    vx, vy = (to_x - x) / (end_s - start_s), (to_y - y) / (end_s - start_s)
-    return x + vx * (time_s - start_s), y + vy * (time_s - start_s)
+        return Waypoint(time_s, *there)
+    start_s, *start = path[-2]
+    ways = zip(start, there, strict=True)
+    return Waypoint(
+        time_s, *(a + (b - a) / (end_s - start_s) * (time_s - start_s) for a, b in ways)
+    )

@@ -13,7 +13,7 @@ from emulator.files.reading import (
 )
 from emulator.files.table import Columns, has_columns, read_table
 from emulator.files.text import TextFile
-from emulator.geometry import Point, Waypoint
+from emulator.geometry import Place, Waypoint
 from emulator.names import NodeId, in_order, node_ids
 from emulator.units import DISTANCE, TIME
 
@@ -51,9 +51,8 @@ def read_positions(file: TextFile, reading: Reading) -> Movements:
     else:
         rows = read_table(file, _GLOBE, reading)
         points = project([degrees(file, row, "latitude", "longitude") for row in rows])
-    reading.warn_of_heights(
-        file, [row.line for row in rows if "z" in row.cells and quantity(file, row, "z", DISTANCE)]
-    )
+    heights = [quantity(file, row, "z", DISTANCE) if "z" in row.cells else 0.0 for row in rows]
+    places = [(*point, height) for point, height in zip(points, heights, strict=True)]
     timed = any("t" in row.cells for row in rows)
     key = next((key for key in ("id", "name") if any(key in row.cells for row in rows)), None)
     if timed and not key:
@@ -63,9 +62,9 @@ def read_positions(file: TextFile, reading: Reading) -> Movements:
     spellings = [_needed(file, row, key) if key else str(n) for n, row in enumerate(rows)]
     ids = node_ids(spellings)
 
-    paths: dict[NodeId, dict[float, Point]] = defaultdict(dict)
+    paths: dict[NodeId, dict[float, Place]] = defaultdict(dict)
     repeats = []
-    for row, spelling, point in zip(rows, spellings, points, strict=True):
+    for row, spelling, point in zip(rows, spellings, places, strict=True):
         node = ids[spelling]
         time_s = _time(file, row) if timed else 0.0
         if time_s in paths[node]:

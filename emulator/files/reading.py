@@ -46,9 +46,6 @@ class Reading:
             more = f" (and {len(lines) - 1} more)" if len(lines) > 1 else ""
             self.warnings.append(f"{file.name}:{min(lines)}{more}: {message}")
 
-    def warn_of_heights(self, file: TextFile, lines: Sequence[int]) -> None:
-        self.warn(file, lines, "the world is flat, so z coordinates are not used")
-
 
 def number(file: TextFile, line: int, word: str) -> float:
     try:

@@ -42,7 +42,7 @@ class Faults:
             case events.Wake() | events.PutToSleep():
                 self._lifecycle.force_sleep(target, fault, isinstance(event, events.PutToSleep))
             case events.Move():
-                self._network.pin(target, fault, event.to)
+                self._network.pin(target, fault, event.to, self._agenda.now_ns)
                 self._lifecycle.course_changed(target)
             case events.LinkDown():
                 for pair in target:
@@ -75,7 +75,7 @@ class Faults:
             case events.Wake() | events.PutToSleep():
                 self._lifecycle.force_sleep(target, fault, None)
             case events.Move():
-                self._network.pin(target, fault, None)
+                self._network.pin(target, fault, None, self._agenda.now_ns)
                 self._lifecycle.course_changed(target)
             case events.LinkDown():
                 for pair in target:

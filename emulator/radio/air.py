@@ -3,17 +3,24 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from hashlib import sha256
+from typing import Any
 
 from emulator import wire
 from emulator.agenda import Agenda
 from emulator.radio.energy import Meter
+from emulator.radio.fading import fading_for
 from emulator.radio.link_states import GilbertElliott
 from emulator.radio.network import Network
-from emulator.radio.propagation import PROPAGATIONS, Coverage
+from emulator.radio.propagation import ByDistance, Coverage, Propagation
 from emulator.radio.station import Books, Frame, Outbox, Station, Wants
 from emulator.streams import NodeStreams
 from emulator.units import NS_PER_S
+from emulator.world.budget import decibels
 from emulator.world.world import World
+
+
+def _dbm(milliwatts: float) -> float:
+    return round(decibels(milliwatts), 2)
 
 
 class Air:
@@ -31,7 +38,21 @@ class Air:
         self.counts: Counter[str] = Counter()  # what the MAC has to report of itself
         self.control_drops: Counter[str] = Counter()  # by reason
         radio = self.radio
-        self._propagation = PROPAGATIONS[radio.propagation.kind](self.network, radio, self.seed)
+        exponent = world.budget.law.exponent
+        self._fading = fading_for(radio.propagation, exponent, self.seed, len(self.stations))
+        # Whether signals add up. If not, any two that overlap are lost.
+        self.sums = radio.mac == "ieee802154" or (
+            radio.capture is not None and radio.mac != "ideal"
+        )
+        self._gives_rssi = "rssi" in wants.needs
+        self._propagation: Propagation
+        if self.sums or self._gives_rssi or not world.budget.disk_m:
+            from emulator.radio.by_level import ByLevel  # here, so that plain runs never load numpy
+
+            self._propagation = ByLevel(self.network, self._fading)
+        else:
+            sense_m = getattr(radio, "sense_range", None)
+            self._propagation = ByDistance(self.network, sense_m, self._fading)
         self._bursts = GilbertElliott(radio.bursts, self.seed) if radio.bursts else None
         self._outbox = outbox
         self._books = books
@@ -68,15 +89,26 @@ class Air:
         """Whom a transmission that starts now gets to. Call it once for each: it may draw."""
         return self._propagation.cover(sender, self.agenda.now_ns)
 
+    def mean_rssi(self, sender: int, receivers: list[int], time_ns: int) -> list[float | None]:
+        """In dBm, without the fading that changes from frame to frame. For onlookers."""
+        if self.network.is_fixed:
+            return [None] * len(receivers)
+        levels = self.network.mean_levels(sender, receivers, time_ns)
+        if fading := self._fading:
+            gains = (fading.lasting_gain(sender, node) for node in receivers)
+            levels = [level * gain for level, gain in zip(levels, gains, strict=True)]
+        return [_dbm(level) if level else None for level in levels]
+
     def meter_signal(self, sender: int, receivers: list[int], end_ns: int) -> None:
         if self.meter:
             self.meter.transmit(sender, end_ns)
             self.meter.receive(receivers, end_ns)
 
-    def count_transmission(self, frame: Frame) -> None:
+    def count_transmission(self, frame: Frame, part: int | None = None) -> None:
+        """Of a frame, or of a part of so many bytes."""
         station = self.stations[frame.sender]
         station.frames_sent += 1
-        station.bytes_sent += frame.size + self.radio.header
+        station.bytes_sent += (frame.size if part is None else part) + self.radio.header
 
     def audience(self, frame: Frame, reach: list[int]) -> list[int]:
         """Those in reach who would pass the frame on to their protocol."""
@@ -159,11 +191,12 @@ class Air:
         elif reasons:
             self._books.suspect(frame.copy[0], reasons)
 
-    def carry(self, frame: Frame, receivers: list[int]) -> None:
+    def carry(self, frame: Frame, receivers: list[int], levels: Any) -> None:
         """Take a frame that has just left the air to its receivers, after each link's delay."""
         for tap in self.taps:
             tap(frame, receivers)
         network, sender = self.network, frame.sender
+        rssi = {node: _dbm(levels[node]) for node in receivers} if self._gives_rssi else None
         by_delay: dict[int, list[int]] = {}
         if network.default.jitter_ns or sender in network.special:
             for node in receivers:
@@ -174,16 +207,16 @@ class Air:
             by_delay[network.default.delay_ns] = receivers
         for delay_ns, nodes in by_delay.items():
             if not delay_ns:
-                self._hand_over(frame, nodes)
+                self._hand_over(frame, nodes, rssi)
                 continue
             if frame.copy:
                 self._books.hold(None, frame.copy)
-            self.agenda.at(self.agenda.now_ns + delay_ns, self._arrive, frame, nodes)
+            self.agenda.at(self.agenda.now_ns + delay_ns, self._arrive, frame, nodes, rssi)
 
-    def _arrive(self, frame: Frame, nodes: list[int]) -> None:
+    def _arrive(self, frame: Frame, nodes: list[int], rssi: dict[int, float] | None) -> None:
         listening = [node for node in nodes if self.stations[node].on]
         if listening:
-            self._hand_over(frame, listening)
+            self._hand_over(frame, listening, rssi)
         if frame.copy:
             gone = [node for node in nodes if node not in listening]
             reason = None
@@ -193,7 +226,7 @@ class Air:
                 reason = "receiver_down" if self.stations[gone[0]].down else "receiver_asleep"
             self._books.release(None, frame.copy, reason, self.agenda.now_ns)
 
-    def _hand_over(self, frame: Frame, nodes: list[int]) -> None:
+    def _hand_over(self, frame: Frame, nodes: list[int], rssi: dict[int, float] | None) -> None:
         self._record(frame, nodes)
         stations = self.stations
         for node in nodes:
@@ -201,7 +234,12 @@ class Air:
         if frame.copy:
             for node in nodes:
                 self._books.hold(node, frame.copy)
-        self._outbox.post(wire.RECEIVE, nodes, frame.sender, frame.to, frame.body, frame.size)
+        heard = frame.sender, frame.to, frame.body, frame.size
+        if rssi is None:
+            self._outbox.post(wire.RECEIVE, nodes, *heard)
+            return
+        for node in nodes:  # each is told only its own
+            self._outbox.post(wire.RECEIVE, (node,), *heard, rssi[node])
 
     def finish(self, frame: Frame, failure: str | None, *, sender_knows: bool = True) -> None:
         """The MAC is done with a frame. A failed unicast goes back to its sender."""
@@ -229,4 +267,4 @@ class Air:
             self.control_drops[reason] += 1
 
     def travelling(self) -> Iterator[Frame]:
-        return (frame for frame, _ in self.agenda.pending(self._arrive))
+        return (frame for frame, *_ in self.agenda.pending(self._arrive))

@@ -1,16 +1,20 @@
 """The network as it is now: where nodes are, who reaches whom, and what each link is like."""
 
+import math
 from bisect import bisect_left
 from collections import defaultdict
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from emulator.geometry import Point
+from emulator.geometry import Place, Point
 from emulator.radio.link_states import RandomFailures
 from emulator.units import NS_PER_S, to_ns
-from emulator.world.mobility.track import Track
-from emulator.world.proximity import Proximity
+from emulator.world.mobility.track import Track, locator
+from emulator.world.proximity import Proximity, Surroundings
 from emulator.world.topology import LinkValues, Pair
 from emulator.world.world import World
+
+if TYPE_CHECKING:
+    from emulator.world.levels import Levels
 
 _SCENARIO = -1  # stands in for a fault's number
 
@@ -29,6 +33,7 @@ class Network:
     def __init__(self, world: World) -> None:
         self.size = len(world.names)
         self.tracks = list(world.tracks or [])
+        self.locate = locator(self.tracks)
         self.special: dict[int, dict[int, Link]] = {}  # links that differ from the default
         self._world = world
         radio = world.scenario.radio
@@ -40,8 +45,9 @@ class Network:
             "cost": 1.0,
         }
         self.default = self._merge([])
-        self._range_m = radio.range
-        self._proximities: dict[float, Proximity] = {}  # by range
+        self.budget = world.budget
+        self._surroundings: dict[float | None, Surroundings] = {}  # by range; None is the radio's
+        self._levels: Levels | None = None
         seed = world.scenario.seed
         self._failures = RandomFailures(radio.link_failures, seed) if radio.link_failures else None
         self._fixed: list[list[int]] | None = None
@@ -51,7 +57,7 @@ class Network:
                 self._fixed[sender].append(receiver)
         self._cuts: dict[Pair, set[int]] = {}
         self._partitions: dict[int, dict[int, int]] = {}
-        self._pins: dict[int, dict[int, Point]] = defaultdict(dict)
+        self._pins: dict[int, dict[int, Place]] = defaultdict(dict)
         self._layers: dict[Pair, dict[int, LinkValues]] = defaultdict(dict)
         for pair, values in world.link_values.items():
             self.set_link(pair, _SCENARIO, values)
@@ -63,29 +69,55 @@ class Network:
     def position(self, node: int, time_ns: int) -> Point | None:
         return self.tracks[node].position(time_ns / NS_PER_S) if self.tracks else None
 
+    def height(self, node: int, time_ns: int) -> float:
+        return self.tracks[node].place(time_ns / NS_PER_S)[2] if self.tracks else 0.0
+
     def reach(self, sender: int, time_ns: int, range_m: float | None = None) -> list[int]:
         """The nodes in range with nothing in the way, by address. Do not change the list."""
-        near = self._near(sender, time_ns, range_m or self._range_m)
+        near = self._near(sender, time_ns, range_m)
         if self._cuts or self._partitions or self._failures:
             return [node for node in near if not self.blocked(sender, node, time_ns)]
         return near
 
     def reaches(self, sender: int, receiver: int, time_ns: int) -> bool:
-        near = self._near(sender, time_ns, self._range_m)
+        near = self._near(sender, time_ns)
         at = bisect_left(near, receiver)
         return near[at : at + 1] == [receiver] and not self.blocked(sender, receiver, time_ns)
 
     def missing(self, sender: int, covered: list[int], time_ns: int) -> list[int]:
         """The nodes in range that a fault or fading kept a transmission from."""
-        near = self._near(sender, time_ns, self._range_m)
+        near = self._near(sender, time_ns)
         return [] if near is covered else sorted(set(near).difference(covered))
 
-    def _near(self, sender: int, time_ns: int, range_m: float) -> list[int]:
+    def _near(self, sender: int, time_ns: int, range_m: float | None = None) -> list[int]:
         if self._fixed is not None:
             return self._fixed[sender]
-        if range_m not in self._proximities:
-            self._proximities[range_m] = Proximity(self.tracks, range_m)
-        return self._proximities[range_m].near(sender, time_ns / NS_PER_S)
+        known = self._surroundings
+        if range_m not in known:
+            within_m = range_m or self.budget.disk_m
+            known[range_m] = Proximity(self.tracks, within_m) if within_m else self.levels
+        return known[range_m].near(sender, time_ns / NS_PER_S)
+
+    @property
+    def levels(self) -> "Levels":
+        if self._levels is None:
+            from emulator.world.levels import Levels  # here, so that plain runs never load numpy
+
+            self._levels = Levels(self.budget, self.tracks)
+        return self._levels
+
+    def mean_levels(self, sender: int, receivers: list[int], time_ns: int) -> list[float]:
+        """In milliwatts."""
+        budget, time_s = self.budget, time_ns / NS_PER_S
+        if not budget.disk_m:
+            return list(self.levels.row(sender, time_s)[receivers].tolist())
+        here = self.tracks[sender].place(time_s)
+        distances_m = (math.dist(here, self.tracks[node].place(time_s)) for node in receivers)
+        return [budget.sent[sender] * budget.law.gain(distance_m) for distance_m in distances_m]
+
+    @property
+    def is_fixed(self) -> bool:
+        return self._fixed is not None
 
     def wires(self, node: int) -> list[int]:
         """The far ends of a node's fixed links, cut or not."""
@@ -115,7 +147,7 @@ class Network:
         """Every node's neighbours, with the cost of the link to each."""
         near = self.reach if with_faults else self._near
         return {
-            node: {b: self.link(node, b).cost for b in near(node, time_ns, self._range_m)}
+            node: {b: self.link(node, b).cost for b in near(node, time_ns)}
             for node in range(self.size)
         }
 
@@ -154,14 +186,16 @@ class Network:
         else:
             self._partitions.pop(fault, None)
 
-    def pin(self, node: int, fault: int, point: Point | None) -> None:
-        """Hold a node at a point, or with None let it go."""
+    def pin(self, node: int, fault: int, place: Place | None, time_ns: int) -> None:
+        """Hold a node at a place, or with None let it go. At a point, it keeps its height."""
         pins = self._pins[node]
-        if point is None:
+        if place is None:
             del pins[fault]
         else:
-            pins[fault] = point
+            pins[fault] = (*place, self.height(node, time_ns))[:3]
         assert self._world.tracks
         latest = next(reversed(pins.values()), None)
         self.tracks[node] = Track.still(latest) if latest else self._world.tracks[node]
-        self._proximities.clear()
+        self.locate = locator(self.tracks)
+        self._surroundings.clear()
+        self._levels = None

@@ -108,6 +108,12 @@ def _two(example: str) -> BeforeValidator:
     return BeforeValidator(check)
 
 
+def _two_or_three(value: Any) -> Any:
+    if not isinstance(value, list | tuple) or len(value) not in (2, 3):
+        raise ValueError("expected a list of two, such as [100m, 50m], or three with a height")
+    return value
+
+
 def _as_span(value: Any) -> Any:
     if not isinstance(value, list | tuple):
         return value, value
@@ -153,6 +159,9 @@ Time = Annotated[Seconds, Field(ge=0, le=LONGEST_S)]
 Period = Annotated[Seconds, Field(ge=1e-6, le=LONGEST_S)]
 Length = Annotated[Metres, Field(gt=0)]
 Position = Annotated[tuple[Metres, Metres], _two("[100m, 50m]")]
+Place = Annotated[
+    tuple[Metres, ...], Field(min_length=2, max_length=3), BeforeValidator(_two_or_three)
+]
 Extent = Annotated[tuple[Length, Length], _two("[1500m, 300m]")]
 Probability = Fraction
 Bandwidth = Annotated[BitsPerSecond, Field(ge=1)]

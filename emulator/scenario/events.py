@@ -11,7 +11,7 @@ from emulator.scenario.base import (
     Nodes,
     OneOrMany,
     Period,
-    Position,
+    Place,
     Strict,
     Time,
     tagged,
@@ -58,11 +58,11 @@ class Wake(Lasting):
 
 
 class Move(Lasting):
-    """Put a node somewhere and hold it there."""
+    """Put a node somewhere and hold it there. Without a third number, it keeps its height."""
 
     action: Literal["move"]
     node: Node
-    to: Position
+    to: Place
 
 
 class LinkDown(Lasting):

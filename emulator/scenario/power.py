@@ -13,6 +13,7 @@ from emulator.scenario.base import (
     Period,
     Probability,
     Strict,
+    lower_keys,
 )
 from emulator.units import TIME, Joules, Watts
 
@@ -35,10 +36,14 @@ class Sleep(Strict):
     nodes: Nodes | None = None
 
 
+# The CC2420's data sheet, at 3 V: 20 uA powered down, 18.8 mA receiving, 17.4 mA sending 0 dBm.
+_CC2420 = {"sleep": 60e-6, "listen": 0.0564, "receive": 0.0564, "transmit": 0.0522}
+
+
 class Energy(Strict):
     """The Mica2's powers are those of Förster and Murphy's Table 2; its battery is two AA cells."""
 
-    preset: Annotated[Literal["mica2"], AnyCase] = "mica2"
+    preset: Annotated[Literal["mica2", "cc2420"], AnyCase] = "mica2"
     capacity: Annotated[Joules, Field(ge=1e-6)] = 27_000.0
     sleep: Power = 0.036
     listen: Power = 0.117
@@ -47,3 +52,9 @@ class Energy(Strict):
     level: Annotated[tuple[Probability, Probability], AsSpan, InOrder] = (1.0, 1.0)
     levels: dict[Node, Probability] = Field(default_factory=dict)
     mains: Nodes | None = None
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        if isinstance(data, dict) and str(lower_keys(data).get("preset")).lower() == "cc2420":
+            return _CC2420 | lower_keys(data)
+        return data

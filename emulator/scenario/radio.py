@@ -1,47 +1,30 @@
 """The `radio` key."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from emulator.scenario.base import (
     Bandwidth,
     Length,
+    Nodes,
+    OneOrMany,
     Period,
     Probability,
     Strict,
     Time,
     Whole,
     key_error,
+    lower_keys,
     tagged,
 )
+from emulator.scenario.signals import Disk, Level, PathLoss, Propagation, Wall
 from emulator.scenario.topology import LinkSettings
-from emulator.units import Bytes
+from emulator.units import Bytes, Db
 
 HeaderSize = Annotated[Bytes, Field(ge=0, le=10_000)]
-Exponent = Annotated[float, Field(ge=1, le=10)]
+QueueLength = Annotated[Whole, Field(ge=0, le=1_000_000)]
 Window = Annotated[Whole, Field(ge=0, le=65_535)]
-
-
-class Disk(Strict):
-    kind: Literal["disk"] = "disk"
-
-
-class Shadowing(Strict):
-    kind: Literal["shadowing"]
-    exponent: Exponent = 3.0
-    sigma_db: Annotated[float, Field(ge=0, le=30)] = 4.0
-    fixed: bool = False
-
-
-class Nakagami(Strict):
-    kind: Literal["nakagami"]
-    exponent: Exponent = 3.0
-    m: Annotated[float, Field(ge=0.5, le=1000)] = 1.0
-
-
-_Propagations = Disk | Shadowing | Nakagami
-Propagation = Annotated[_Propagations, Field(discriminator="kind"), tagged("kind", _Propagations)]
 
 
 class Bursts(Strict):
@@ -55,19 +38,69 @@ class LinkFailures(Strict):
     step: Period = 1.0
 
 
+class NodeSettings(Strict):
+    """Some nodes, and whatever about their radios differs from the others'."""
+
+    nodes: Nodes
+    power: Level | None = None
+    range: Length | None = None
+    sensitivity: Level | None = None
+    queue: QueueLength | None = None
+
+    @model_validator(mode="after")
+    def _sets_something(self) -> Self:
+        if (self.power, self.range, self.sensitivity, self.queue) == (None,) * 4:
+            raise ValueError("this changes nothing; give power, range, sensitivity or queue")
+        return self
+
+
 class AnyRadio(Strict):
     mac: str
-    range: Length = 250.0
+    range: Length | None = 250.0  # None beside a `power`
     bandwidth: Bandwidth = 2e6
     delay: Time = 0.0
     jitter: Time = 0.0
     loss: Probability = 0.0
-    queue: Annotated[Whole, Field(ge=0, le=1_000_000)] = 50
+    queue: QueueLength = 50
     header: HeaderSize = 8
     propagation: Propagation = Field(default_factory=Disk)
     bursts: Bursts | None = None
     link_failures: LinkFailures | None = None
     links: list[LinkSettings] = Field(default_factory=list)
+    power: Level | None = None
+    sensitivity: Level | None = None
+    noise: Level | None = None
+    path_loss: PathLoss | None = None
+    capture: Annotated[Db, Field(ge=0, le=100)] | None = None
+    control_first: bool | None = None
+    walls: Annotated[list[Wall], OneOrMany, Field(max_length=10_000)] | None = None
+    nodes: Annotated[list[NodeSettings], OneOrMany] | None = None
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        """A default gives way to the key that replaces it."""
+        if not isinstance(data, dict):
+            return data
+        data = lower_keys(data)
+        if data.get("power") is not None:
+            data.setdefault("range", None)
+        if data.get("path_loss") is not None and isinstance(data.get("propagation"), dict):
+            fading = data["propagation"] = lower_keys(data["propagation"])
+            if str(fading.get("kind")).lower() != "disk":
+                fading.setdefault("exponent", None)
+        return data
+
+    @model_validator(mode="after")
+    def _says_each_thing_once(self) -> Self:
+        if self.power is not None and self.range is not None:
+            raise key_error(
+                "range", "follows from `power` and the path loss; remove one of the two"
+            )
+        if self.power is None and self.range is None:
+            raise key_error("range", "missing; give a range, such as 250m, or a power, as 16dBm")
+        if self.path_loss and getattr(self.propagation, "exponent", None):
+            raise key_error("path_loss", "replaces propagation.exponent; remove one of the two")
+        return self
 
 
 class IdealRadio(AnyRadio):
@@ -79,7 +112,7 @@ class SensingRadio(AnyRadio):
 
     @model_validator(mode="after")
     def _senses_what_it_hears(self) -> Self:
-        if self.sense_range is not None and self.sense_range < self.range:
+        if self.sense_range is not None and self.range and self.sense_range < self.range:
             raise key_error("sense_range", f"must be at least the range, {self.range:g}m")
         return self
 
@@ -137,5 +170,16 @@ class LmacRadio(SensingRadio):
         return self
 
 
-_Radios = IdealRadio | WifiRadio | BmacRadio | LmacRadio
+class Ieee802154Radio(SensingRadio):
+    """2.4 GHz O-QPSK, with short addresses and no beacons."""
+
+    mac: Literal["ieee802154"]
+    bandwidth: Bandwidth = 250_000.0
+    header: Annotated[Bytes, Field(ge=0, le=100)] = (
+        11  # with the checksum, and without the preamble
+    )
+    attempts: Annotated[Whole, Field(ge=1, le=8)] = 4
+
+
+_Radios = IdealRadio | WifiRadio | BmacRadio | LmacRadio | Ieee802154Radio
 Radio = Annotated[_Radios, Field(discriminator="mac"), tagged("mac", _Radios, default="ideal")]

@@ -11,7 +11,7 @@ from emulator.scenario.base import (
     Extent,
     Length,
     Node,
-    Position,
+    Place,
     Probability,
     Strict,
     Time,
@@ -64,7 +64,7 @@ class Scattered(Strict):
 
 class Positions(Strict):
     kind: Literal["positions"]
-    positions: Annotated[list[Position], Field(min_length=1, max_length=MAX_NODES)]
+    positions: Annotated[list[Place], Field(min_length=1, max_length=MAX_NODES)]
 
 
 class Links(Strict):

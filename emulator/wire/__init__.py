@@ -20,7 +20,7 @@ Copy = tuple[int, tuple[int, ...]]
 Input = tuple[int, int, Any, tuple[Any, ...]]
 START = 0  # life, asleep, readings by need
 KILL = 1
-RECEIVE = 2  # sender, to, body, size
+RECEIVE = 2  # sender, to, body, size, and if it is needed the signal strength
 SENT = 3  # to, body, size, elapsed_ns
 FAILED = 4  # to, body, size, elapsed_ns
 SLEEP = 5
@@ -30,7 +30,7 @@ SOURCE_STOP = 8  # flow
 GENERATE = 9  # flow, destinations, size
 SINK_START = 10  # flow, source
 SINK_STOP = 11  # flow, source
-READING = 12  # need, value; a position is since_ns, x, y, vx, vy
+READING = 12  # need, value; a position is since_ns, x, y, vx, vy, z, vz
 
 # From a node: (time_ns, node, life, records), where each record starts with its kind.
 Output = tuple[int, int, int, Any]

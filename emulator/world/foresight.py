@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from emulator.errors import KeyPath
 from emulator.scenario import events
+from emulator.world.budget import decibels
 from emulator.world.world import World
 
 SLOWEST_LIKELY_BPS, LONGEST_LIKELY_S = 1000, 1.0
@@ -35,6 +37,7 @@ def missing_units(data: Any, path: KeyPath = ()) -> Warnings:
 
 def without_effect(world: World) -> Warnings:
     scenario, steps = world.scenario, world.script.steps
+    yield from _idle_levels(world)
     moved = {step.target for step in steps if isinstance(step.event, events.Move)}
     named: list[tuple[KeyPath, Any]] = [
         (("radio", "links", index), entry.link) for index, entry in enumerate(scenario.radio.links)
@@ -48,8 +51,22 @@ def without_effect(world: World) -> Warnings:
     for path, ends in named:
         pair = world.names.addresses(ends, path)
         if not moved & set(pair) and _never_in_range(world, *pair):
-            why = f"{ends[0]} and {ends[1]} are never within radio.range, {scenario.radio.range:g}m"
+            reach_m = max(world.budget.range_m(*pair), world.budget.range_m(*pair[::-1]))
+            why = f"{ends[0]} and {ends[1]} are never within the radio's range, {reach_m:.6g}m"
             yield path, f"this has no effect: {why}, and it makes no link; see `kind: links`"
+
+
+def _idle_levels(world: World) -> Warnings:
+    radio, budget = world.scenario.radio, world.budget
+    if radio.capture is not None and radio.mac == "ideal":
+        yield ("radio", "capture"), "frames never overlap on the ideal MAC; choose another `mac`"
+    if radio.noise is not None and radio.capture is None and radio.mac != "ieee802154":
+        yield ("radio", "noise"), "this has no effect without radio.capture"
+    if radio.noise is not None and radio.capture is not None:
+        least_dbm = radio.noise + radio.capture
+        if least_dbm > decibels(min(budget.sensitivities)) + 1e-6:
+            why = f"noise and capture add up to {least_dbm:g}dBm, which is above the sensitivity"
+            yield ("radio", "noise"), f"{why}, so that is what a frame needs, and links are shorter"
 
 
 def _undoes_nothing(world: World, index: int) -> str | None:
@@ -78,9 +95,14 @@ def _never_in_range(world: World, a: int, b: int) -> bool:
     if world.layout.links is not None or not world.tracks or radio.propagation.kind != "disk":
         return False
     tracks, step_s = (world.tracks[a], world.tracks[b]), duration_s / _MOST_STEPS
-    reach_m = (getattr(radio, "sense_range", None) or radio.range) + 1e-6
+    budget = world.budget
+    faintest = min(budget.noticed[a] / budget.sent[b], budget.noticed[b] / budget.sent[a])
+    in_the_air = (
+        replace(budget.law, antenna_m=None) if any(t.raised for t in tracks) else budget.law
+    )
+    reach_m = min(in_the_air.distance_m(faintest), budget.max_range_m) + 1e-6
     for start_s in (step * step_s for step in range(_MOST_STEPS)):
-        apart_m = math.dist(*(track.position(start_s) for track in tracks))
+        apart_m = math.dist(*(track.place(start_s) for track in tracks))
         if apart_m - sum(track.drift(start_s, start_s + step_s) for track in tracks) <= reach_m:
             return False
     return True

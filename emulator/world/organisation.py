@@ -71,8 +71,8 @@ class Matcher:
         """In metres, or in hops where links are fixed."""
         tracks, time_s = self.tracks, to_s(time_ns)
         if self.layout.links is None and tracks:
-            here = tracks[src].position(time_s)
-            return lambda node: math.dist(here, tracks[node].position(time_s))
+            here = tracks[src].place(time_s)
+            return lambda node: math.dist(here, tracks[node].place(time_s))
         onward = defaultdict(list)
         for a, b in self.layout.links or ():
             onward[a].append(b)

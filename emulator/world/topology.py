@@ -1,13 +1,14 @@
 """Lays out the nodes: their names, where they start, and any fixed links."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from random import Random
 from typing import Any, NamedTuple
 
 from emulator.errors import KeyPath, bad_key
 from emulator.files.graph import Mesh
-from emulator.geometry import Point
+from emulator.geometry import Place, Point
 from emulator.names import MAX_NODES, Names, NodeId
 from emulator.scenario.schema import Scenario
 from emulator.scenario.topology import (
@@ -20,9 +21,10 @@ from emulator.scenario.topology import (
     TopologyFile,
 )
 from emulator.streams import stream
+from emulator.world.budget import Budget, plan_budget
 from emulator.world.context import Context
 from emulator.world.mobility.track import Track
-from emulator.world.proximity import Proximity
+from emulator.world.proximity import who_hears
 
 Pair = tuple[int, int]  # one direction of a link: sender, receiver
 LinkValues = dict[str, float]  # some of loss, delay, jitter, bandwidth and cost
@@ -51,12 +53,15 @@ class Layout:
     area: Area = Area(0, 0, 0, 0)  # noqa: RUF009 (a tuple)
     links: dict[Pair, LinkValues] | None = None  # None: distance decides who hears whom
     wired: bool = False
+    heights: dict[int, float] = field(default_factory=dict)  # of the nodes that start with one
 
     @classmethod
-    def at(cls, points: list[Point], ids: Sequence[NodeId] | None = None) -> "Layout":
+    def at(cls, places: Sequence[Place], ids: Sequence[NodeId] | None = None) -> "Layout":
+        points = [(place[0], place[1]) for place in places]
         xs, ys = zip(*points, strict=True)
         area = Area(min(xs), min(ys), max(xs), max(ys))
-        return cls(Names(ids or range(len(points))), points, area)
+        heights = {node: place[2] for node, place in enumerate(places) if any(place[2:])}
+        return cls(Names(ids or range(len(points))), points, area, heights=heights)
 
 
 def directions(a: int, b: int, one_way: bool) -> list[Pair]:
@@ -77,20 +82,27 @@ def _grid(grid: Grid, scenario: Scenario, context: Context) -> Layout:
 def _scattered(spec: Scattered, scenario: Scenario, context: Context) -> Layout:
     rng = stream(scenario.seed, "placement")
     area = Area(0, 0, *spec.area)
+    names = Names(range(spec.nodes))
+    budget = plan_budget(scenario.radio, names)
     draws = max(10, PLACEMENT_BUDGET // spec.nodes)
     for _ in range(draws):
         points = [area.draw(rng) for _ in range(spec.nodes)]
-        if not spec.connected or _connected(points, scenario.radio.range):
-            return Layout(Names(range(spec.nodes)), points, area)
+        if not spec.connected or _connected(points, budget):
+            return Layout(names, points, area)
     raise bad_key(
         ("topology", "connected"),
         f"none of {draws} placements was connected; add nodes, shrink the area or raise the range",
     )
 
 
-def _connected(points: list[Point], range_m: float) -> bool:
-    proximity = Proximity([Track.still(point) for point in points], range_m)
-    return len(reachable(0, lambda node: proximity.near(node, 0))) == len(points)
+def _connected(points: list[Point], budget: Budget) -> bool:
+    """By links that work both ways."""
+    near = partial(who_hears(budget, [Track.still(point) for point in points]).near, time_s=0)
+
+    def neighbours(node: int) -> list[int]:
+        return near(node) if budget.disk_m else [n for n in near(node) if node in near(n)]
+
+    return len(reachable(0, neighbours)) == len(points)
 
 
 def reachable(start: int, neighbours: Callable[[int], Sequence[int]]) -> set[int]:
@@ -103,7 +115,7 @@ def reachable(start: int, neighbours: Callable[[int], Sequence[int]]) -> set[int
 
 
 def _positions(spec: Positions, scenario: Scenario, context: Context) -> Layout:
-    return Layout.at(list(spec.positions))
+    return Layout.at(spec.positions)
 
 
 def _links(spec: Links, scenario: Scenario, context: Context) -> Layout:
@@ -146,7 +158,7 @@ def _file(spec: TopologyFile, scenario: Scenario, context: Context) -> Layout:
             return replace(layout, links=content.links, wired=spec.wired)
         context.warn(path, "the graph has no links, so radio.range decides who hears whom")
     else:
-        layout = Layout.at([track.position(0) for track in content.values()], list(content))
+        layout = Layout.at([track.place(0) for track in content.values()], list(content))
         if not scenario.mobility and any(track.moves() for track in content.values()):
             fix = f"to move them, write `mobility: {{kind: trace, file: {spec.file}}}`"
             context.warn(path, f"the nodes stay where this file starts them; {fix}")

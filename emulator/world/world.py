@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 from emulator.errors import bad_key
 from emulator.names import Names
-from emulator.scenario.radio import AnyRadio, SensingRadio
+from emulator.scenario.radio import AnyRadio
 from emulator.scenario.schema import Scenario
 from emulator.units import to_ns
 from emulator.world.batteries import plan_batteries
+from emulator.world.budget import Budget, plan_budget
 from emulator.world.context import Context
 from emulator.world.flows import FlowPlanner, plan_traffic
 from emulator.world.mobility.plan import place_nodes
@@ -26,6 +27,7 @@ class World:
     scenario: Scenario
     layout: Layout
     tracks: list[Track] | None
+    budget: Budget
     link_values: dict[Pair, LinkValues]
     schedules: dict[int, Schedule]
     batteries_j: list[float]  # empty without the `energy` key
@@ -44,6 +46,7 @@ class World:
 def build_world(scenario: Scenario, context: Context, max_sinks: int | None = None) -> World:
     layout, tracks = place_nodes(scenario, context)
     _check_radio(scenario.radio, layout)
+    budget = plan_budget(scenario.radio, layout.names)
 
     link_values = {pair: values for pair, values in (layout.links or {}).items() if values}
     for index, entry in enumerate(scenario.radio.links):
@@ -67,7 +70,9 @@ def build_world(scenario: Scenario, context: Context, max_sinks: int | None = No
     energy = scenario.energy
     batteries_j = plan_batteries(energy, layout.names, scenario.seed) if energy else []
     programs = plan_programs(scenario, layout.names, context)
-    return World(scenario, layout, tracks, link_values, schedules, batteries_j, script, programs)
+    return World(
+        scenario, layout, tracks, budget, link_values, schedules, batteries_j, script, programs
+    )
 
 
 def _check_radio(radio: AnyRadio, layout: Layout) -> None:
@@ -76,10 +81,14 @@ def _check_radio(radio: AnyRadio, layout: Layout) -> None:
     if layout.links is None:
         return
     fixed = "depends on distance, and this topology's links are fixed; remove it"
-    if radio.propagation.kind != "disk":
+    if radio.propagation.kind != "disk" or radio.propagation.max_range:
         raise bad_key(("radio", "propagation"), fixed)
-    if isinstance(radio, SensingRadio) and radio.sense_range:
-        raise bad_key(("radio", "sense_range"), fixed)
+    for key in ("sense_range", "power", "sensitivity", "noise", "path_loss", "capture", "walls"):
+        if getattr(radio, key, None) not in (None, []):
+            raise bad_key(("radio", key), fixed)
+    for index, group in enumerate(radio.nodes or ()):
+        for key in sorted(group.document().keys() - {"nodes", "queue"}):
+            raise bad_key(("radio", "nodes", index, key), fixed)
 
 
 def too_late(scenario: Scenario) -> str:

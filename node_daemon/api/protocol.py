@@ -140,9 +140,14 @@ class Protocol:
 
     def position(self) -> tuple[float, float]:
         """Where this node is now, in metres. Needs "position"."""
-        since_ns, x, y, vx, vy = self._hopyard_node.reading("position")
+        since_ns, x, y, vx, vy, _, _ = self._hopyard_node.reading("position")
         elapsed = (self._hopyard_node.now_ns - since_ns) / NS_PER_S
         return x + vx * elapsed, y + vy * elapsed
+
+    def height(self) -> float:
+        """How high this node is now, in metres. Needs "position"."""
+        since_ns, *_, z, vz = self._hopyard_node.reading("position")
+        return float(z + vz * (self._hopyard_node.now_ns - since_ns) / NS_PER_S)
 
     def battery(self) -> float:
         """What is left of this node's battery, from 0 to 1, to within 0.001. Needs "battery"."""

@@ -16,6 +16,7 @@ class Frame:
     packet: Packet | None
     size: int  # bytes on the air, without the MAC's header
     elapsed: float = 0.0  # for the node's own frames: seconds spent in the queue and the MAC
+    rssi: float | None = None  # for others' frames: the strength in dBm. Needs "rssi"
 
 
 @dataclass(frozen=True, slots=True)

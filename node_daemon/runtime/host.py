@@ -82,7 +82,14 @@ class Host:
                 self.step(node, now_ns, _HANDLERS[kind], args)
 
     def _receive(
-        self, now_ns: int, addresses: Sequence[int], sender: int, to: int, body: bytes, size: int
+        self,
+        now_ns: int,
+        addresses: Sequence[int],
+        sender: int,
+        to: int,
+        body: bytes,
+        size: int,
+        rssi: float | None = None,
     ) -> None:
         parts = wire.unpack(body)
         # A message without maps cannot be changed, so one decoding serves every receiver.
@@ -92,7 +99,7 @@ class Host:
                 continue
             self.running, node.now_ns = node, now_ns
             try:  # `step`, written out: most of a run's calls pass here
-                node.receive(sender, to, parts if shared else wire.unpack(body), size)
+                node.receive(sender, to, parts if shared else wire.unpack(body), size, rssi)
             except (Exception, SystemExit) as error:
                 self._crash(node, error)
             if node.records:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
 ENTRY_POINT_GROUP = "hopyard.protocols"
-NEEDS = ("position", "battery", "link_costs", "organisation", "topology")
+NEEDS = ("position", "battery", "link_costs", "organisation", "topology", "rssi")
 
 
 def _bundled() -> dict[str, str]:

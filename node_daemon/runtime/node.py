@@ -60,9 +60,11 @@ class Node:
         if asleep:
             protocol.on_sleep()
 
-    def receive(self, sender: int, to: int, parts: tuple[Any, ...], size: int) -> None:
+    def receive(
+        self, sender: int, to: int, parts: tuple[Any, ...], size: int, rssi: float | None
+    ) -> None:
         packet = self._packet(parts, 1) if len(parts) > 1 else None
-        frame = Frame(sender, to, parts[0], packet, size)
+        frame = Frame(sender, to, parts[0], packet, size, 0.0, rssi)
         if to == wire.BROADCAST or to == self.address:
             self.protocol.on_receive(frame)
         else:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from emulator.radio.air import Air
 from emulator.radio.mac.base import Mac
-from emulator.radio.mac.carrier import Carrier, Signal
+from emulator.radio.mac.carrier import Signal
 from emulator.radio.station import Frame
 from emulator.scenario.radio import BmacRadio
 from emulator.streams import NodeStreams, stream
@@ -28,7 +28,7 @@ class Bmac(Mac):
         self._phases_ns = [stream(air.seed, "check", n).randrange(self._interval_ns) for n in nodes]
         self._queues: list[deque[Frame]] = [deque() for _ in nodes]
         self._turns = [0] * len(nodes)  # raised when a radio goes off, which voids its plans
-        self._carrier = Carrier(air)
+        self._carrier = self.shared_channel()
         self._streams = NodeStreams(air.seed, "backoff")
 
     def send(self, frame: Frame) -> None:
@@ -53,7 +53,7 @@ class Bmac(Mac):
     def _assess_channel(self, node: int, turn: int) -> None:
         if turn != self._turns[node]:
             return
-        now_ns, busy_until_ns = self.agenda.now_ns, self._carrier.latest[node].end_ns
+        now_ns, busy_until_ns = self.agenda.now_ns, self._carrier.busy_until_ns(node)
         if busy_until_ns > now_ns:
             self._back_off(node, busy_until_ns)
         else:
@@ -77,7 +77,7 @@ class Bmac(Mac):
 
     def _send_data(self, preamble: Signal, end_ns: int, turn: int) -> None:
         if turn == self._turns[preamble.sender]:
-            coverage = preamble.heard, preamble.sensed
+            coverage = preamble.heard, preamble.sensed, preamble.levels
             signal = self._carrier.emit(preamble.sender, end_ns - preamble.end_ns, coverage)
             self.agenda.at(end_ns, self._end, preamble, signal, turn)
 
@@ -92,7 +92,7 @@ class Bmac(Mac):
             if air.stations[other].on_since_ns <= self._check_ns(other, preamble)
         ]
         air.count_transmission(frame)
-        air.carry(frame, air.audience(frame, got))
+        air.carry(frame, air.audience(frame, got), signal.levels)
         why = self._carrier.why_missed(frame, signal, preamble.start_ns, got)
         air.finish(frame, why, sender_knows=False)
         self._back_off(node, self.agenda.now_ns)

@@ -1,6 +1,8 @@
 """Signals on one shared channel. Where two overlap at a node, it receives neither."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 from emulator.radio.air import Air
 from emulator.radio.propagation import Coverage
@@ -14,7 +16,9 @@ class Signal:
     end_ns: int
     heard: list[int]
     sensed: list[int]
-    spoiled: set[int] = field(default_factory=set)  # where it overlaps another
+    levels: Any = None  # milliwatts at each node, if they are worked out
+    spoiled: set[int] = field(default_factory=set)  # where another destroys it
+    garbled: set[int] = field(default_factory=set)  # where noise does
 
 
 class Carrier:
@@ -22,10 +26,19 @@ class Carrier:
 
     def __init__(self, air: Air) -> None:
         self._air = air
-        self.latest = [Signal(-1, 0, 0, [], [])] * len(air.stations)  # the last to end, by node
+        self._latest = [Signal(-1, 0, 0, [], [])] * len(air.stations)  # the last to end, by node
+        # Told of nodes that find the channel busy until a time, though they sense no one signal.
+        self.on_crowded: Callable[[list[int], int], None] = lambda nodes, until_ns: None
+
+    def busy_until_ns(self, node: int) -> int:
+        """A time that has passed is when the channel last became clear."""
+        return self._latest[node].end_ns
+
+    def conclude(self, until_ns: int) -> None:
+        """Settle the signals that end by a time. No other may begin before it."""
 
     def emit(self, sender: int, duration_ns: int, coverage: Coverage) -> Signal:
-        now_ns, latest = self._air.agenda.now_ns, self.latest
+        now_ns, latest = self._air.agenda.now_ns, self._latest
         end_ns = now_ns + duration_ns
         signal = Signal(sender, now_ns, end_ns, *coverage)
         for node in (sender, *signal.sensed):
@@ -42,8 +55,8 @@ class Carrier:
         """Those who decode a signal that has ended, if they have been listening since a time."""
         stations, spoiled = self._air.stations, signal.spoiled
         clear = [n for n in signal.heard if stations[n].on_since_ns <= since_ns]
-        if spoiled:
-            clear = [n for n in clear if n not in spoiled]
+        if spoiled or signal.garbled:
+            clear = [n for n in clear if n not in spoiled and n not in signal.garbled]
         return self._air.survivors(signal.sender, clear)
 
     def why_missed(self, frame: Frame, signal: Signal, since_ns: int, got: list[int]) -> str | None:

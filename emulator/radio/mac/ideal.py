@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from emulator.radio.air import Air
 from emulator.radio.mac.base import Mac
@@ -48,14 +49,22 @@ class Ideal(Mac):
             return
         frame, now_ns = transmitter.queue[0], self.agenda.now_ns
         end_ns = now_ns + self.air.airtime_ns(frame, frame.to if port == BROADCAST else port)
-        covered, _ = self.air.cover(frame.sender)
+        covered, _, levels = self.air.cover(frame.sender)
         if port != BROADCAST:
             covered = [port] if port in covered else []
         self.air.meter_signal(frame.sender, covered, end_ns)
-        self.agenda.at(end_ns, self._end, port, transmitter, transmitter.turn, now_ns, covered)
+        self.agenda.at(
+            end_ns, self._end, port, transmitter, transmitter.turn, now_ns, covered, levels
+        )
 
     def _end(
-        self, port: int, transmitter: _Transmitter, turn: int, start_ns: int, covered: list[int]
+        self,
+        port: int,
+        transmitter: _Transmitter,
+        turn: int,
+        start_ns: int,
+        covered: list[int],
+        levels: Any,
     ) -> None:
         if turn != transmitter.turn:
             return
@@ -64,7 +73,7 @@ class Ideal(Mac):
         stations = air.stations
         listening = [n for n in air.audience(frame, covered) if stations[n].on_since_ns <= start_ns]
         got = air.survivors(frame.sender, listening)
-        air.carry(frame, got)
+        air.carry(frame, got, levels)
         air.finish(frame, air.why_missed(frame, covered, start_ns, got))
         self._begin(port, transmitter)
 

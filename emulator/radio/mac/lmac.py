@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from emulator.radio.air import Air
 from emulator.radio.mac.base import Mac
-from emulator.radio.propagation import Coverage
+from emulator.radio.mac.carrier import Signal
 from emulator.radio.station import Frame
 from emulator.scenario.radio import LmacRadio
 from emulator.streams import NodeStreams, stream
@@ -44,6 +44,7 @@ class Lmac(Mac):
         self.members = [_Member(node) for node in range(len(air.stations))]
         self._owners: list[list[_Member]] = [[] for _ in range(radio.slots)]
         self._sensing: list[list[int]] = [[] for _ in range(radio.slots)]  # in the last round
+        self._carrier = self.shared_channel()
         self._streams = NodeStreams(air.seed, "slot")
         self._offsets = stream(air.seed, "slot offsets")
         self.agenda.at(0, self._begin_slot, 0)
@@ -110,36 +111,32 @@ class Lmac(Mac):
             members[node].occupied &= ~(1 << slot)
             members[node].masks.pop(slot, None)
             members[node].clashes.discard(slot)
-        senders, signals = self._claim(slot)
-        self._sensing[slot] = [node for node in signals if air.stations[node].on]
+        senders = self._claim(slot)
+        sensed = Counter(node for signal in senders.values() for node in signal.sensed)
+        clear = {n for signal in senders.values() for n in signal.heard if n not in signal.spoiled}
+        self._sensing[slot] = [node for node in sensed if air.stations[node].on]
         for node in self._sensing[slot]:
             members[node].occupied |= 1 << slot
-            if signals[node] > 1:
+            if sensed[node] > 1 and node not in clear:
                 members[node].clashes.add(slot)
-        spoiled = {node for node, count in signals.items() if count > 1}
-        spoiled.update(member.node for member in senders)
-        for member, (heard, _) in senders.items():
-            clear = [node for node in heard if node not in spoiled and air.stations[node].on]
-            got = air.survivors(member.node, clear)
+        for member, signal in senders.items():
+            got = self._carrier.receivers(signal, agenda.now_ns)
             self._announce(member, slot, got)
-            self._send_part(member, heard, got, spoiled)
+            self._send_part(member, signal, got)
 
-    def _claim(self, slot: int) -> tuple[dict[_Member, Coverage], Counter[int]]:
-        """Who sends in a slot, and how many signals each node then senses.
-
-        An owner listens for a random instant first, and gives way if another has begun.
-        """
-        owners = [member for member in self._owners[slot] if self.air.stations[member.node].on]
+    def _claim(self, slot: int) -> dict[_Member, Signal]:
+        """Who sends in a slot. An owner listens for a random instant, and gives way to another."""
+        air, carrier, now_ns = self.air, self._carrier, self.agenda.now_ns
+        owners = [member for member in self._owners[slot] if air.stations[member.node].on]
         self._offsets.shuffle(owners)
-        senders: dict[_Member, Coverage] = {}
-        signals: Counter[int] = Counter()
+        senders = {}
         for member in owners:
-            if member.node in signals:
+            if carrier.busy_until_ns(member.node) > now_ns:
                 self._lose_slot(member)
             else:
-                senders[member] = self.air.cover(member.node)
-                signals.update(senders[member][1])
-        return senders, signals
+                senders[member] = carrier.emit(member.node, self._slot_ns, air.cover(member.node))
+        carrier.conclude(now_ns + self._slot_ns)
+        return senders
 
     def _announce(self, member: _Member, slot: int, got: list[int]) -> None:
         """The control header: the sender's mask, and one slot in which it saw a collision."""
@@ -152,9 +149,7 @@ class Lmac(Mac):
             if clash is not None and other.slot == clash:
                 self._lose_slot(other)
 
-    def _send_part(
-        self, member: _Member, heard: list[int], got: list[int], spoiled: set[int]
-    ) -> None:
+    def _send_part(self, member: _Member, signal: Signal, got: list[int]) -> None:
         air, now_ns = self.air, self.agenda.now_ns
         if not member.queue:
             air.meter_signal(member.node, [], now_ns + self._header_ns)
@@ -167,21 +162,12 @@ class Lmac(Mac):
         if member.sent_bytes:
             listeners = [node for node in listeners if node in member.following]
         member.following = listeners
-        part = (member, member.turn, size, now_ns, heard, spoiled)
-        self.agenda.at(end_ns, self._end_part, *part)
+        self.agenda.at(end_ns, self._end_part, member, member.turn, size, signal)
 
-    def _end_part(
-        self,
-        member: _Member,
-        turn: int,
-        size: int,
-        start_ns: int,
-        heard: list[int],
-        spoiled: set[int],
-    ) -> None:
+    def _end_part(self, member: _Member, turn: int, size: int, signal: Signal) -> None:
         if turn != member.turn:
             return
-        air, frame = self.air, member.queue[0]
+        air, frame, start_ns = self.air, member.queue[0], signal.start_ns
         got = [node for node in member.following if air.stations[node].on_since_ns <= start_ns]
         member.following = got
         member.sent_bytes += size
@@ -189,5 +175,7 @@ class Lmac(Mac):
             return
         member.sent_bytes = 0
         air.count_transmission(member.queue.popleft())
-        air.carry(frame, got)
-        air.finish(frame, air.why_missed(frame, heard, start_ns, got, spoiled), sender_knows=False)
+        air.carry(frame, got, signal.levels)
+        air.finish(
+            frame, self._carrier.why_missed(frame, signal, start_ns, got), sender_knows=False
+        )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from emulator.radio.air import Air
 from emulator.radio.mac.base import Mac
-from emulator.radio.mac.carrier import Carrier, Signal
+from emulator.radio.mac.carrier import Signal
 from emulator.radio.station import Frame
 from emulator.scenario.radio import WifiRadio
 from emulator.streams import NodeStreams
@@ -42,7 +42,8 @@ class Wifi(Mac):
         assert isinstance(air.radio, WifiRadio)
         self._radio = radio = air.radio
         self.ip_in_header = min(28, radio.header)
-        self._carrier = Carrier(air)
+        self._carrier = self.shared_channel()
+        self._carrier.on_crowded = lambda nodes, ns: self._defer(nodes, ns + self._difs_ns)
         self._dcfs = [_Dcf(node, radio.cw_min) for node in range(len(air.stations))]
         self._streams = NodeStreams(air.seed, "backoff")
         self._slot_ns, self._sifs_ns = to_ns(radio.slot), to_ns(radio.sifs)
@@ -87,7 +88,7 @@ class Wifi(Mac):
         if self._access_ns(dcf) <= now_ns:
             dcf.slots, dcf.count_from_ns = 0, now_ns + self._difs_ns
         dcf.skips_backoff = not dcf.slots
-        if dcf.skips_backoff and now_ns < max(dcf.nav_ns, self._carrier.latest[dcf.node].end_ns):
+        if dcf.skips_backoff and now_ns < max(dcf.nav_ns, self._carrier.busy_until_ns(dcf.node)):
             self._draw_backoff(dcf)
         self._contend(dcf)
 
@@ -215,12 +216,12 @@ class Wifi(Mac):
         air.count_transmission(frame)
         why = self._carrier.why_missed(frame, signal, signal.start_ns, got)
         if frame.to == BROADCAST:
-            air.carry(frame, got)
+            air.carry(frame, got, signal.levels)
             self._finish(dcf, why)
             return
         fresh = [node for node in air.audience(frame, got) if node not in dcf.reached]
         dcf.reached.update(fresh)
-        air.carry(frame, fresh)
+        air.carry(frame, fresh, signal.levels)
         answer_ns = self._sifs_ns + self._ack_ns
         self._reserve(got, frame.to, answer_ns)
         if why:

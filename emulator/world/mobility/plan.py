@@ -50,7 +50,7 @@ def place_nodes(scenario: Scenario, context: Context) -> tuple[Layout, list[Trac
         known = {name: track for trace in traces.values() for name, track in trace.items()}
         if len(known) > MAX_NODES:
             raise bad_key(("mobility",), f"the traces have more than {MAX_NODES} nodes")
-        layout = Layout.at([track.position(0) for track in known.values()], list(known))
+        layout = Layout.at([track.place(0) for track in known.values()], list(known))
     else:
         raise bad_key(("topology",), "missing; add one, such as {kind: line, nodes: 5}")
     if layout.links is not None and scenario.mobility:
@@ -74,6 +74,9 @@ def place_nodes(scenario: Scenario, context: Context) -> tuple[Layout, list[Trac
                 raise bad_key(path, f"node {name!r} has two models; list `nodes` in each")
             moved.add(node)
             tracks[node] = track
+    for node, height_m in layout.heights.items():
+        if not tracks[node].raised:
+            tracks[node].lift(height_m)
     return layout, tracks
 
 

@@ -142,7 +142,11 @@ def _add_maps(
     alike: dict[str, list[str]] = defaultdict(list)
     for label, run in runs.items():
         world = run.world
-        settings = world.scenario.model_dump(include=_NETWORK_KEYS), world.scenario.radio.range
+        settings = (
+            world.scenario.model_dump(include=_NETWORK_KEYS),
+            world.budget.ranges_m(),
+            world.budget.walls,
+        )
         ends = flow_ends(run)
         last = [track.position(run.summary["time_s"]) for track in world.tracks or ()]
         struck = [(fault.node, fault.link) for fault in faults[label]]

@@ -52,6 +52,10 @@ def topology_plot(run: SavedRun, faults: Sequence[Fault], whose: str = "") -> Pl
         caption += " The links are too many to draw."
     elif links:
         _lines(axes, list(points[links]), "link", color="#aab1b9", linewidth=0.5)
+    if walls := [np.array([wall.start, wall.to]) for wall in world.budget.walls]:
+        _lines(axes, walls, "wall", color="#7f5539", linewidth=2)
+    if any(track.raised for track in world.tracks or ()):
+        caption += " Heights are not shown."
     if trails:
         _lines(axes, trails, "movement", color=COLOURS[1], linewidth=0.8)
         caption += f" Movement is that of the first {trails_s:g} s."
@@ -112,7 +116,7 @@ def _trails(run: SavedRun, points: Floats) -> tuple[list[Floats], float]:
     """The tracks of the nodes that move, for as long as they leave the map readable."""
     span_s, tracks = run.summary["time_s"], run.world.tracks or []
     samples = int(np.clip(_TRACK_POINTS // len(points), 2, 60))
-    room_m = 6 * max(float(np.hypot(*np.ptp(points, axis=0))), run.world.scenario.radio.range)
+    room_m = 6 * max(float(np.hypot(*np.ptp(points, axis=0))), run.world.budget.range_m(0, 0))
     while True:
         times_s = np.linspace(0, span_s, samples).tolist()
         every = (np.array([track.position(t) for t in times_s]) for track in tracks)
