@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-BENCHMARKS ?= simulators thousand real_clock programs scale cluster predict froms_decision
+BENCHMARKS ?= simulators thousand capture real_clock programs scale cluster predict froms_decision
 
 .PHONY: demo test test-lowest lint format bench
 

@@ -17,6 +17,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import hopyard
+from controller.experiment.loading import load
 from emulator.radio.network import Network
 from emulator.world.budget import decibels
 
@@ -51,7 +52,7 @@ def loss_db(law, hertz, heights, metres):
     places = [[0, 0, heights[0]], [metres, 0, heights[1]]]
     keys = {"topology": {"kind": "positions", "positions": places}, "protocol": "static"}
     keys |= {"duration": 1, "radio": {"power": "0dBm", "path_loss": path_loss}}
-    return -decibels(Network(hopyard.load(keys).world).mean_levels(0, [1], 0)[0])
+    return -decibels(Network(load(keys).world).mean_levels(0, [1], 0)[0])
 
 
 def packets_per_s(scenario, seed):
@@ -114,7 +115,8 @@ def measure_peers():
         words = [" ".join(map(str, each)) for each in (lists[0], *lists[1])]
         command = ("ns", PEERS / "capture.tcl")
         runs = [printed(*command, seed, *SETTINGS[setting], sense_m, *words) for seed in SEEDS]
-        flows = zip(*(map(int, run.split("arrived")[1].split()) for run in runs), strict=True)
+        counts = (run.split("arrived")[1].splitlines()[0].split() for run in runs)
+        flows = zip(*(map(int, each) for each in counts), strict=True)
         rates = [statistics.mean(flow) * 4.096 / (UNTIL_S - FROM_S) for flow in flows]
         figures[f"{case}; {setting}"] = [round(rate, 1) for rate in rates]
     rows = (f"{json.dumps(key)}: {json.dumps(values)}" for key, values in figures.items())

@@ -97,6 +97,23 @@ def test_a_link_is_cut_and_degraded_and_the_network_partitioned_from_the_map(liv
     wait_for(lambda: links(run) == before)
 
 
+def test_walls_are_drawn_and_a_link_shows_its_signal_each_way(live, watch):
+    places = {"kind": "positions", "positions": [[0, 0], [60, 0, 80], [0, 60]]}
+    radio = {"power": "30dBm", "nodes": {"nodes": 1, "power": "40dBm"}}
+    radio["walls"] = {"from": [15, -10], "to": [15, 60], "loss": "3dB"}
+    run = live(scenario(duration="1h", topology=places, radio=radio), *PACED)
+    viewer = watch(run)
+    (left, bottom), (right, _), (_, top) = viewer.spots()
+    wait_for(lambda: painted(viewer, (left + (right - left) / 4, (top + bottom) / 2), "b08968"))
+    viewer.click_between(0, 1)
+    viewer.sees("#inspector", "-79.7 / -69.7 dBm")
+    assert "100 m" in viewer.text("#inspector")
+    assert [links(run)[pair]["rssi_dbm"] for pair in ((0, 1), (1, 0))] == [-79.7, -69.7]
+    viewer.click_node(1)
+    viewer.sees("#inspector", "80 m")
+    assert [run.get("nodes")[1][key] for key in ("position", "height")] == [[60, 0], 80]
+
+
 def test_typing_and_a_click_under_way_survive_a_change_to_the_link(live, watch):
     run = live(GRID, *PACED)
     viewer = watch(run)

@@ -66,6 +66,21 @@ def test_fault(example):
     assert "receiver_down" in example.summary["drops"]
 
 
+def test_gateway(example):
+    near, *far = example.summary["flows"]
+    assert example.summary["delivery_ratio"] > 0.95
+    assert all(
+        each["transmissions_per_received"] > near["transmissions_per_received"] for each in far
+    )
+    batteries = [float(row["battery"]) for row in example.table("nodes.csv")]
+    assert batteries == pytest.approx([1] + 7 * [1 - 120 * 0.0564 / 20], abs=0.001)
+
+
+def test_strong_links(example):
+    assert example.hops(15, 60) - {None} == {6}
+    assert example.summary["delivery_ratio"] > 0.9
+
+
 def test_courier(example):
     assert [example.hops(*span) for span in ((1, 20), (30, 40), (50, 69))] == [{1}, {2}, {3}]
 

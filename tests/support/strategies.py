@@ -40,7 +40,8 @@ def events(has_positions):
         st.builds(lambda at, flow: {"at": at, "action": "start_flow", **flow}, times, flows()),
     ]
     if has_positions:
-        kinds.append(mapping(lasting, at=times, action="move", node=nodes, to=[300, 0]))
+        places = st.sampled_from([[300, 0], [300, 0, 100]])
+        kinds.append(mapping(lasting, at=times, action="move", node=nodes, to=places))
     return st.lists(st.one_of(kinds), max_size=10)
 
 
@@ -50,6 +51,7 @@ MACS = [
     {"mac": "wifi", "rts_threshold": 100},
     {"mac": "bmac", "interval": 0.01},
     {"mac": "lmac", "slots": 6, "slot": 0.02},
+    {"mac": "ieee802154"},
 ]
 
 radios = mapping(
@@ -61,6 +63,15 @@ radios = mapping(
         "bursts": st.just({"good": 0.5, "bad": 0.1}),
         "link_failures": st.just({"probability": 0.2, "step": 0.3}),
         "queue": st.sampled_from([0, 3]),
+        "control_first": st.just(True),
+    }
+)
+signals = mapping(
+    {
+        "capture": st.sampled_from(["0dB", "10dB"]),
+        "path_loss": st.just({"kind": "two_ray"}),
+        "walls": st.just([{"from": [300, -10], "to": [200, 200], "loss": "6dB"}]),
+        "nodes": st.just([{"nodes": [0, 1], "range": 400, "queue": 1}]),
     }
 )
 
@@ -87,6 +98,8 @@ def scenarios(draw):
         radio |= draw(st.sampled_from(MACS))
     if has_positions and draw(st.booleans()):
         radio["propagation"] = {"kind": draw(st.sampled_from(["shadowing", "nakagami"]))}
+    if has_positions:
+        radio |= draw(signals)
     sleep = mapping(awake=0.7, asleep=0.3, phase=st.sampled_from([0, "random"]))
     return network | draw(
         mapping(

@@ -110,10 +110,10 @@ class Ieee802154(Mac):
         self._at(due_ns, self._assess_channel, radio, message, failures)
 
     def _assess_channel(self, radio: _Radio, message: _Message, failures: int) -> None:
-        listening_since_ns = self._after(-CCA)
-        if radio.free_ns > listening_since_ns:  # it had to acknowledge a frame, and starts afresh
+        """By the energy at the end of the listening time, as in ns-3."""
+        if radio.free_ns > self._after(-CCA):  # it had to acknowledge a frame, and starts afresh
             self._back_off(radio, message, 0)
-        elif self._carrier.busy_until_ns(radio.node) <= listening_since_ns:
+        elif self._carrier.busy_until_ns(radio.node) <= self.agenda.now_ns:
             self._at(self._after(TURNAROUND), self._send_part, radio, message)
         elif failures < MOST_BACKOFFS:
             self._back_off(radio, message, failures + 1)

@@ -60,22 +60,17 @@ class Summed(Carrier):
         self._add_risk(now_ns)
         if other := following[sender]:
             other.spoiled.add(sender)
-        following[sender] = signal
+        if not (other and self._capture and other.end_ns > end_ns):
+            following[sender] = signal
         busy_ns[sender] = max(busy_ns[sender], end_ns)
         followers, levels = [], signal.levels
         for node in signal.sensed:
             if busy_ns[node] < end_ns:
                 busy_ns[node] = end_ns
-            if other := following[node]:
-                late = now_ns - other.start_ns >= TOGETHER_NS
-                if late or other.sender == node or other.levels[node] >= levels[node]:
-                    signal.spoiled.add(node)
-                    continue
-                other.spoiled.add(node)
-            elif not stations[node].on:
-                continue
-            following[node] = signal
-            followers.append(node)
+            other = following[node]
+            if self._takes_over(signal, other, node) if other else stations[node].on:
+                following[node] = signal
+                followers.append(node)
         self._total += levels
         self._loud[signal.sensed] += 1
         fresh = np.array(followers, dtype=int)
@@ -85,6 +80,19 @@ class Summed(Carrier):
         agenda.at(end_ns, self._ended)
         self._find_crowded()
         return signal
+
+    def _takes_over(self, signal: Signal, other: Signal, node: int) -> bool:
+        """A signal comes to a node that is following another, or is sending."""
+        level, old = signal.levels.item(node), other.levels.item(node)
+        together = signal.start_ns - other.start_ns < TOGETHER_NS
+        if together and 0 < old < level and node not in other.spoiled:
+            other.spoiled.add(node)
+            return True
+        signal.spoiled.add(node)
+        if self._capture and old < self._capture * level and signal.end_ns > other.end_ns:
+            other.spoiled.add(node)  # a collision holds the receiver to its end, as in ns-2
+            return True
+        return False
 
     def _ended(self) -> None:
         self.conclude(self._air.agenda.now_ns)

@@ -193,11 +193,17 @@ class Wifi(Mac):
     def _rts_ended(self, dcf: _Dcf, signal: Signal, got: list[int]) -> None:
         frame, answer_ns = dcf.queue[0], self._sifs_ns + self._cts_ns
         self._reserve(got, frame.to, answer_ns + self._after_cts_ns(frame))
-        if frame.to in got and self._dcfs[frame.to].nav_ns <= self.agenda.now_ns:
+        if frame.to in got and self._may_answer(self._dcfs[frame.to]):
             self._then(dcf, self._sifs_ns, self._transmit, frame.to, self._cts_ns, self._cts_ended)
         else:
             why = self._carrier.why_missed(frame, signal, signal.start_ns, got)
             self._then(dcf, answer_ns, self._attempt_failed, why or "channel_busy")
+
+    def _may_answer(self, dcf: _Dcf) -> bool:
+        """With capture, an RTS can be decoded over another signal. As in ns-2, it gets no CTS."""
+        now_ns = self.agenda.now_ns
+        deferring = self.air.sums and dcf.count_from_ns > now_ns + self._difs_ns
+        return dcf.nav_ns <= now_ns and not deferring
 
     def _cts_ended(self, dcf: _Dcf, signal: Signal, got: list[int]) -> None:
         self._reserve(got, dcf.node, self._after_cts_ns(dcf.queue[0]))

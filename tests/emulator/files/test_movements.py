@@ -40,9 +40,6 @@ def test_nodes_may_be_declared_between_moves_at_negative_coordinates(trace):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        (ORIGIN + '$ns_ at 0 "$node_(3) setdest 10 0 99 2"', "net:3: the world is flat"),
-        ("#3D\n0 0 0 5 5 10 0 5\n", "net:2: the world is flat"),
-        ("t,node,x,y,z\n0,a,0,0,0\n5,a,10,0,3\n", "net:3: the world is flat"),
         ("t,id,x,y,speed\n0,a,0,0,2\n5,a,10,0,2\n", "net:1: the column 'speed' is not used"),
         ("t,id,x,y\n0,a,0,0\n5,a,10,0\n5,a,10,0\n", "net:4: this row repeats"),
     ],

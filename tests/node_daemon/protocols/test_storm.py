@@ -19,6 +19,7 @@ RADIOS = {
     "wifi": {},
     "bmac": {"interval": "10ms", "bandwidth": "1Mbps"},
     "lmac": {"slots": 8, "slot": "25ms", "bandwidth": "1Mbps"},
+    "ieee802154": {"control_first": True},
 }
 
 

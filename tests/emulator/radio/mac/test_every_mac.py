@@ -4,7 +4,9 @@ import pytest
 
 import hopyard
 from emulator.radio.mac import MACS
-from tests.support.sim import Sim, flow, line, scenario
+from tests.support.listener import Listener
+from tests.support.manual import ROOT
+from tests.support.sim import Sim, assert_accounted, flow, line, scenario
 
 FAULTS = {
     "sender sleeps": {"action": "sleep", "node": 0},
@@ -50,6 +52,70 @@ def test_real_processes_give_the_same_results_with_fading_and_batteries(mac):
     assert apart["delivered"] > 0
     assert apart["first_death_s"] < 40
     assert apart | {"wall_s": 0, "processes": 0} == together | {"wall_s": 0}
+
+
+@pytest.mark.parametrize("mac", MACS)
+def test_real_processes_give_the_same_results_with_signal_levels_in_a_storm(mac):
+    radio = {"mac": mac, "power": "24dBm", "capture": "6dB", "control_first": True, "queue": 4}
+    radio |= {"path_loss": {"kind": "two_ray"}, "propagation": {"kind": "shadowing"}}
+    radio |= {"walls": {"from": [300, -50], "to": [300, 400], "loss": "9dB"}, "bandwidth": 250e3}
+    radio |= {"nodes": {"nodes": [1, 4], "power": "15dBm", "sensitivity": "-80dBm"}}
+    radio |= {"ideal": {"capture": None}, "lmac": {"slots": 8, "slot": 0.02}}.get(mac, {})
+    faults = [*FAULTS.values(), {"action": "move", "node": 2, "to": [0, 0, 300]}]
+    faults += [{"action": "partition", "groups": [[0, 3]]}, {"action": "link_down", "link": [0, 1]}]
+    keys = scenario(
+        duration=25,
+        topology={"kind": "grid", "rows": 2, "cols": 3, "spacing": 400},
+        mobility={"kind": "waypoint", "speed": 20},
+        radio=radio,
+        protocol=f"{ROOT}/examples/strong_links.py:StrongLinks",
+        traffic=[flow(5, 0, 4, size=300), flow(2, 0, 4, size=30)],
+        events=[{"at": 8 + 1.003 * k, "for": 1.7, **fault} for k, fault in enumerate(faults)],
+    )
+    apart, together = (hopyard.run(keys, clock="virtual", workers=n) for n in (None, 0))
+    assert_accounted(apart)
+    assert apart["delivered"] > 0
+    assert apart | {"wall_s": 0, "processes": 0} == together | {"wall_s": 0}
+
+
+class Burst(Listener):
+    """Node 0 hands over five packets, and then two frames without one."""
+
+    def on_packet(self, packet):
+        self.unicast(1, "data", packet=packet)
+        self.log.append(packet.id)
+        if len(self.log) == 5:
+            self.unicast(1, "first")
+            self.unicast(1, "second")
+
+
+@pytest.mark.parametrize("mac", MACS)
+@pytest.mark.parametrize(
+    ("keys", "order", "lost"),
+    [
+        ({}, "data data data data data first second", 0),
+        ({"control_first": True}, "data first second data data data data", 0),
+        ({"control_first": True, "queue": 4}, "data first second data data", 2),
+        ({"control_first": True, "nodes": {"nodes": 0, "queue": 1}}, "data first", 4),
+        ({"control_first": True, "queue": 0}, "data", 4),
+    ],
+)
+def test_control_goes_ahead_of_all_but_the_frame_being_sent(mac, keys, order, lost):
+    traffic = flow(rate=1e5, size=10, start=10, stop=10.000045)
+    sim = Sim(duration=30, radio={"mac": mac, **keys}, protocol=Burst, traffic=traffic).until(29)
+    assert [entry[2] for entry in sim.node(1).log] == order.split()
+    assert sim.finish()["drops"].get("queue_full", 0) == lost
+
+
+def test_constant_flows_in_phase_share_a_full_queue_unfairly_and_poisson_flows_do_not():
+    def shares(arrivals):
+        traffic = 2 * [flow(rate=500, arrivals=arrivals)]
+        flows = Sim(duration=4, traffic=traffic).finish()["flows"]
+        return sorted(each["delivered"] for each in flows)
+
+    (starved, fed), (less, more) = shares("constant"), shares("poisson")
+    assert starved < fed / 20
+    assert less > 0.85 * more
 
 
 @pytest.mark.parametrize(
