@@ -68,9 +68,11 @@ class Levels:
     def _work_out(self, sender: int, time_s: float) -> Row:
         budget, law, places = self._budget, self._budget.law, self._origins
         if self._moving:
-            places = places + self._velocities * (time_s - self._starts_s)
+            places = self._velocities * (time_s - self._starts_s)
+            places += self._origins
         apart = places - places[:, sender, None]
-        squares = np.einsum("ij,ij->j", apart, apart) + _TOUCHING_M2
+        apart *= apart
+        squares = sum(apart[1:], apart[0] + _TOUCHING_M2)
         # The usual exponent is spared `power`, which takes longer than all the rest.
         spread = squares * np.sqrt(squares) if law.exponent == 3 else squares ** (law.exponent / 2)
         row: Row = np.minimum(law.at_1m / spread, law.most)

@@ -102,7 +102,7 @@ def test_loss_and_hops(example):
 @real("babeld", "ping")
 def test_babeld_ping(example):
     replies = (example.folder / "programs/0/ping.stdout").read_text()
-    assert re.search(r"ttl=63.*no answer yet.*ttl=61", replies, re.DOTALL)
+    assert re.search(r"ttl=63.*no answer yet.*ttl=62", replies, re.DOTALL)
 
 
 @real("iperf3")

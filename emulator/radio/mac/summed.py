@@ -5,6 +5,7 @@ from heapq import heappop, heappush
 from itertools import count
 
 import numpy as np
+from numpy.typing import NDArray
 
 from emulator.radio.air import Air
 from emulator.radio.mac.carrier import Carrier, Signal
@@ -32,7 +33,8 @@ class Summed(Carrier):
         self._noise = budget.noise
         self._noticed = np.array(budget.noticed) * EDGE
         self._capture = None if air.radio.capture is None else linear(air.radio.capture) * EDGE
-        self._on_air: list[tuple[int, int, Signal, list[int]]] = []  # by end, with its followers
+        # By their ends, each with the nodes that have followed it, and those that sense it.
+        self._on_air: list[tuple[int, int, Signal, list[int], NDArray[np.int_]]] = []
         self._order = count()
         self._total: Row = np.zeros(size)
         self._loud = np.zeros(size, dtype=int)  # how many signals a node senses one by one
@@ -72,11 +74,13 @@ class Summed(Carrier):
                 following[node] = signal
                 followers.append(node)
         self._total += levels
-        self._loud[signal.sensed] += 1
-        fresh = np.array(followers, dtype=int)
-        self._wanted[fresh], self._peak[fresh], self._risk[fresh] = levels[fresh], 0, 0
+        sensing, fresh = np.array(signal.sensed, dtype=int), np.array(followers, dtype=int)
+        self._loud[sensing] += 1
+        self._peak[fresh] = 0
+        if self._curve:
+            self._wanted[fresh], self._risk[fresh] = levels[fresh], 0
         np.maximum(self._peak, self._total, out=self._peak)
-        heappush(self._on_air, (end_ns, next(self._order), signal, followers))
+        heappush(self._on_air, (end_ns, next(self._order), signal, followers, sensing))
         agenda.at(end_ns, self._ended)
         self._find_crowded()
         return signal
@@ -102,7 +106,8 @@ class Summed(Carrier):
         """They stay so at least until the next signal ends, when this looks again."""
         if len(self._on_air) < 2:
             return
-        crowded = ((self._total >= self._noticed) & (self._loud == 0)).nonzero()[0].tolist()
+        busy = (self._total >= self._noticed).nonzero()[0]
+        crowded = busy[self._loud[busy] == 0].tolist()
         until_ns, busy_ns = self._on_air[0][0], self._busy_ns
         if crowded := [node for node in crowded if busy_ns[node] < until_ns]:
             for node in crowded:
@@ -112,13 +117,13 @@ class Summed(Carrier):
     def conclude(self, until_ns: int) -> None:
         on_air, following = self._on_air, self._following
         while on_air and on_air[0][0] <= until_ns:
-            end_ns, _, signal, followers = heappop(on_air)
+            end_ns, _, signal, followers, sensing = heappop(on_air)
             self._add_risk(end_ns)
             for node in (signal.sender, *followers):
                 if following[node] is signal:
                     following[node] = None
             self._judge(signal)
-            self._loud[signal.sensed] -= 1
+            self._loud[sensing] -= 1
             if on_air:
                 self._total -= signal.levels
             else:

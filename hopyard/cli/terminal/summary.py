@@ -33,7 +33,7 @@ def format_summary(summary: Summary) -> str:
         ("fidelity", _fidelity(s)) if s["clock"] == "real" else ("digest", s["digest"]),
     ]  # fmt: skip
     if lost := s.get("control_drops"):
-        rows.insert(-1, ("control lost", by_reason(lost)))
+        rows.insert(-1, ("control", f"lost {by_reason(lost)}"))
     if s["mac"]:
         counts = (f"{count:,} {kind.replace('_', ' ')}" for kind, count in s["mac"].items())
         rows.insert(-1, ("MAC", ", ".join(counts)))

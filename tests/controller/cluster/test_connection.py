@@ -64,6 +64,8 @@ def test_a_scheduler_and_a_worker_with_another_dask_are_named(network, tmp_path)
     """They are the same Dask, made to give another version."""
     (info := tmp_path / "distributed-2020.1.0.dist-info").mkdir()
     (info / "METADATA").write_text("Name: distributed\nVersion: 2020.1.0\n")
+    commands = importlib.metadata.distribution("distributed").read_text("entry_points.txt")
+    (info / "entry_points.txt").write_text(commands)
     with contextlib.closing(Dask(network, tmp_path, env={"PYTHONPATH": str(tmp_path)})) as dask:
         dask.add_workers(network.hosts[:1])
         dask.wait_for_workers()

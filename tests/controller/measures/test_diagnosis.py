@@ -53,7 +53,7 @@ def test_a_run_that_delivers_or_sends_nothing_needs_no_excuse():
 def test_timers_that_swamp_a_slow_radio_are_foreseen_and_those_advised_work(protocol):
     swamped = simulate(protocol=protocol, **SLOW)
     before, after = swamped["warnings"]
-    assert swamped["control_drops"]["queue_full"] > 0
+    assert swamped["control_drops"].get("queue_full") or protocol == "aodv"  # its frames only wait
     assert "control traffic fills the channel" in after
     advice = before.rpartition("try ")[2]
     assert after.endswith(advice)

@@ -147,7 +147,7 @@ def test_a_node_reads_the_costs_of_its_own_links():
         (lambda self, packet: self.deliver(packet), "node 0 is not a destination"),
         (lambda self, packet: self.unicast(1, packet), "pass it as packet="),
         (lambda self, packet: self.unicast(None, packet=packet), "a neighbour's address"),
-        (lambda self, packet: self.broadcast({1, 2}), "serialize"),
+        (lambda self, packet: self.broadcast({1, 2}), "cannot hold a set"),
         (lambda self, packet: self.broadcast(bytes(70_000)), "at most 65535 bytes"),
         (lambda self, packet: self.after(-1, print), "a timer's delay"),
         (lambda self, packet: packet.only([5]), "this packet's destinations"),

@@ -7,7 +7,7 @@ import subprocess
 from tests.support.live import hopyard as command
 from tests.support.live import needs, read_csv, wait_for
 from tests.support.programs import inside, lasting, real
-from tests.support.sim import assert_accounted, flow, grid, line, scenario
+from tests.support.sim import assert_accounted, flow, line, scenario
 
 pytestmark = real("ping", "ip")
 BABELD = {"name": "babeld", "hello_interval": 0.2}
@@ -69,10 +69,13 @@ def test_each_loss_inside_a_kernel_has_its_reason(live):
 @real("babeld")
 @needs("tshark")
 def test_babeld_routes_round_a_dead_relay_and_takes_it_back(live):
-    """The rows are 0, 1, 2 and 3, 4, 5."""
-    keys = {"topology": grid(2, 3), "protocol": BABELD, "traffic": flow(0, 2)}
+    ring = {"kind": "links", "links": [[0, 1], [1, 2], [0, 3], [3, 4], [4, 2]]}
+    keys = {"topology": ring, "protocol": BABELD, "traffic": flow(0, 2)}
     run = live(lasting(**keys), "--pcap")
-    wait_for(lambda: next_hops(run, 0).get(2) == 1 and run.status()["delivered"])
+    settled = {0: (2, 1), 3: (2, 4), 4: (0, 3), 2: (0, 1)}
+    wait_for(lambda: all(next_hops(run, n).get(dst) == hop for n, (dst, hop) in settled.items()))
+    delivered = run.status()["delivered"]
+    wait_for(lambda: run.status()["delivered"] > delivered + 20)  # its costs take a while to fall
     run.inject("kill", node=1)
     wait_for(lambda: next_hops(run, 0).get(2) == 3)
     delivered = run.status()["delivered"]
@@ -80,8 +83,8 @@ def test_babeld_routes_round_a_dead_relay_and_takes_it_back(live):
     run.inject("restart", node=1)
     wait_for(lambda: next_hops(run, 0).get(1) == 1)
     summary = run.end(signal.SIGINT)[1]
-    assert {"2", "4"} <= {row["hops"] for row in read_csv(run.out / "packets.csv")}
-    assert [(p["name"], p["exit_code"]) for p in summary["programs"]] == [("babeld", None)] * 6
+    assert {"2", "3"} <= {row["hops"] for row in read_csv(run.out / "packets.csv")}
+    assert [(p["name"], p["exit_code"]) for p in summary["programs"]] == [("babeld", None)] * 5
     assert len(summary["flows"]) == 1
     assert_accounted(summary)
     read = ["tshark", "-n", "-r", run.out / "capture.pcapng", "-Y", "babel", "-T", "fields"]
