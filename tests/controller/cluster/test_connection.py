@@ -62,11 +62,11 @@ def test_dasks_tls_settings_are_honoured(network, tmp_path):
 
 def test_a_scheduler_and_a_worker_with_another_dask_are_named(network, tmp_path):
     """They are the same Dask, made to give another version."""
-    (info := tmp_path / "distributed-2020.1.0.dist-info").mkdir()
+    (info := tmp_path / "old/distributed-2020.1.0.dist-info").mkdir(parents=True)
     (info / "METADATA").write_text("Name: distributed\nVersion: 2020.1.0\n")
     commands = importlib.metadata.distribution("distributed").read_text("entry_points.txt")
     (info / "entry_points.txt").write_text(commands)
-    with contextlib.closing(Dask(network, tmp_path, env={"PYTHONPATH": str(tmp_path)})) as dask:
+    with contextlib.closing(Dask(network, tmp_path, env={"PYTHONPATH": str(info.parent)})) as dask:
         dask.add_workers(network.hosts[:1])
         dask.wait_for_workers()
         done = hopyard(*SHORT, "--cluster", dask.address, cwd=tmp_path)
