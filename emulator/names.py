@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from unicodedata import normalize
 
 from emulator.errors import KeyPath, bad_key, suggest
 
@@ -10,8 +11,11 @@ MAX_NODES = 50_000
 
 
 def node_id(text: str) -> NodeId:
-    """A name as a file spells it. Plain numbers become numbers; `0007` stays as it is."""
-    return int(text) if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) else text
+    """A name as a file spells it. Plain numbers become numbers; `0007` stays as it is.
+
+    A letter and its accent are one character, however the file's system wrote them.
+    """
+    return int(text) if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) else normalize("NFC", text)
 
 
 def node_ids(texts: Iterable[str]) -> dict[str, NodeId]:
@@ -19,7 +23,20 @@ def node_ids(texts: Iterable[str]) -> dict[str, NodeId]:
     spellings = dict.fromkeys(texts)
     if all(re.fullmatch(r"-?\d+(\.0+)?", text) for text in spellings):
         return {text: node_id(text.partition(".")[0]) for text in spellings}
+    if all(re.fullmatch(r"\d\.\d{6,}e\+0\d", text) for text in spellings):  # numpy's savetxt
+        values = {text: float(text) for text in spellings}
+        if all(value.is_integer() for value in values.values()):
+            return {text: int(value) for text, value in values.items()}
     return {text: node_id(text) for text in spellings}
+
+
+def alike_but_for_case(names: Iterable[NodeId]) -> list[NodeId]:
+    """The first two such names, if there are any."""
+    seen: dict[str, NodeId] = {}
+    for name in names:
+        if (other := seen.setdefault(str(name).casefold(), name)) != name:
+            return [other, name]
+    return []
 
 
 def in_order(names: Iterable[NodeId]) -> list[NodeId]:
@@ -36,7 +53,7 @@ def some(names: Sequence[NodeId]) -> str:
 
 def _loosely(name: NodeId) -> str:
     """Spreadsheets turn `0007` into 7 and 7 into `7.0`, and people forget case."""
-    text = str(name).casefold()
+    text = normalize("NFC", str(name)).casefold()
     whole = re.fullmatch(r"(\d+)(\.0+)?", text)
     return (whole[1].lstrip("0") or "0") if whole else text
 
@@ -54,7 +71,7 @@ class Names:
         self._labels: dict[str, int | None] = {}
         for address, label in enumerate(labels):
             if label:
-                key = label.casefold()
+                key = normalize("NFC", label).casefold()
                 self._labels[key] = None if key in self._labels else address
 
     def __len__(self) -> int:

@@ -25,7 +25,7 @@ MAX_GAUGES = 16
 _DROP_REASONS = (
     "queue_full loss collision fading no_answer channel_busy out_of_range link_down link_failed "
     "partition receiver_asleep receiver_down no_receiver node_killed node_crashed node_depleted "
-    "no_route buffer_full ttl discarded host_overload"
+    "node_absent no_route buffer_full ttl discarded host_overload"
 )
 _IP_DROPS = "no_node broadcast not_ipv4 malformed oversized interface_refused unread"
 _MAC_EVENTS = "collisions retries slot_conflicts no_free_slot"

@@ -15,13 +15,13 @@ from controller.experiment.protocol_choice import ProtocolChoice, choose_protoco
 from controller.experiment.timers import foresee_overload
 from emulator.errors import BadKeys, FileError, InputError, KeyPath, suggest
 from emulator.files.formats import read_network
-from emulator.files.graph import Mesh
+from emulator.files.graphs.mesh import Mesh
 from emulator.files.reading import Reading
 from emulator.files.text import TextFile, read_text
 from emulator.scenario.document import Document
 from emulator.scenario.schema import Scenario
 from emulator.scenario.validation import validate
-from emulator.world.context import Context
+from emulator.world.context import Context, Taken
 from emulator.world.foresight import missing_units, without_effect
 from emulator.world.world import World, build_world
 from node_daemon.api import Protocol
@@ -58,6 +58,7 @@ class Experiment:
     files: dict[KeyPath, TextFile]
     carried: dict[KeyPath, dict[str, bytes]]  # the programs' files
     warnings: list[str]
+    taken: list[Taken]  # what each file was taken for
 
     @property
     def real_hosts(self) -> str | None:
@@ -120,7 +121,15 @@ def load(
             ("measures", "population"), f"this has no effect: {choice.label} has no agents"
         )
     warnings = [document.explain(*warning) for warning in context.warnings]
-    return Experiment(path.stem, world, choice, context.files, context.carried, warnings)
+    return Experiment(
+        path.stem,
+        world,
+        choice,
+        context.files,
+        context.carried,
+        warnings,
+        list(context.taken.values()),
+    )
 
 
 def _plain(data: Any) -> Any:

@@ -30,6 +30,7 @@ export function drawNodes(pen, { spots, radius }) {
   const { sides } = run.faults;
   run.nodes.forEach(({ state, dead, battery }, node) => {
     const spot = spots[node];
+    if (state === "absent") return;
     if (sides.length) disc(pen, spot, radius * 2.6, `${seriesColour(sides[node] * 3)}38`);
     if (dead) {
       disc(pen, spot, radius + 2, GROUND);
@@ -50,7 +51,7 @@ export function drawLabels(pen, { spots, radius, room, camera }) {
   Object.assign(pen, { font: font(10), textAlign: "center", textBaseline: "top" });
   const taken = [];
   spots.forEach(({ x, y }, node) => {
-    if (x < 0 || y < 0 || x > camera.width || y > camera.height) return;
+    if (x < 0 || y < 0 || x > camera.width || y > camera.height || run.nodes[node].state === "absent") return;
     const text = shortened(nameOf(node), 16);
     const half = pen.measureText(text).width / 2 + 1;
     if (taken.some((box) => Math.abs(box.x - x) < box.half + half && Math.abs(box.y - y) < 11)) return;

@@ -72,7 +72,7 @@ export function updateSidebar() {
   const events = happenings().reverse();
   refill(byId("events"), events, () => events.map(eventRow));
   for (const kind of ["up", "asleep", "dead"]) {
-    const nodes = run.nodes.filter((node) => (node.dead ? "dead" : node.state) === kind);
+    const nodes = run.nodes.filter((node) => (node.dead && node.state !== "absent" ? "dead" : node.state) === kind);
     setText(byId(`count-${kind}`), count(nodes.length));
   }
   byId("battery-key").hidden = run.nodes[0].battery === null;

@@ -3,7 +3,7 @@
 import re
 
 from emulator.files.reading import Reading
-from emulator.files.table import Columns, read_table
+from emulator.files.table import INDEX, Columns, read_table
 from emulator.files.text import TextFile
 from emulator.names import node_id
 
@@ -28,8 +28,10 @@ _COLUMNS = Columns(
 
 def read_flows(file: TextFile, reading: Reading) -> list[tuple[int, dict[str, object]]]:
     """Each row's line, and its flow as a scenario would state it."""
-    flows = []
+    flows, reading.taken = [], "csv"
+    reading.units.append("flows")
     for line, cells, _ in read_table(file, _COLUMNS, reading):
+        cells.pop(INDEX, None)
         flow: dict[str, object] = {**cells, "src": node_id(cells["src"])}
         group = re.fullmatch(r"\[(.*)\]", cells["dst"])
         if group:

@@ -1,6 +1,7 @@
 """From latitude and longitude to metres."""
 
 import math
+from collections.abc import Callable, Iterable
 
 from emulator.files.reading import Record, number
 from emulator.files.text import TextFile
@@ -24,17 +25,41 @@ def on_earth(place: Point) -> bool:
     return abs(place[0]) <= 90 and abs(place[1]) <= 360
 
 
-def project(places: list[Point]) -> list[Point]:
+def projection(places: Callable[[], Iterable[Point]]) -> Callable[[float, float], Point]:
     """Azimuthal equidistant about the places' middle, with x east, y north and both from 0."""
-    angles = [(math.radians(lat), math.radians(lon)) for lat, lon in places]
+
+    def angles() -> Iterable[Point]:
+        return ((math.radians(lat), math.radians(lon)) for lat, lon in places())
+
     # A mean of unit vectors stays right across the date line.
-    x = math.fsum(math.cos(lat) * math.cos(lon) for lat, lon in angles)
-    y = math.fsum(math.cos(lat) * math.sin(lon) for lat, lon in angles)
-    z = math.fsum(math.sin(lat) for lat, _ in angles)
+    x = math.fsum(math.cos(lat) * math.cos(lon) for lat, lon in angles())
+    y = math.fsum(math.cos(lat) * math.sin(lon) for lat, lon in angles())
+    z = math.fsum(math.sin(lat) for lat, _ in angles())
     middle_lat, middle_lon = math.atan2(z, math.hypot(x, y)), math.atan2(y, x)
-    points = [_from_middle(lat, lon - middle_lon, middle_lat) for lat, lon in angles]
-    left, bottom = map(min, zip(*points, strict=True))
-    return [(round(east - left, 3), round(north - bottom, 3)) for east, north in points]
+    left = bottom = math.inf
+    for lat, lon in angles():
+        east, north = _from_middle(lat, lon - middle_lon, middle_lat)
+        left, bottom = min(left, east), min(bottom, north)
+
+    def project(lat: float, lon: float) -> Point:
+        east, north = _from_middle(math.radians(lat), math.radians(lon) - middle_lon, middle_lat)
+        return round(east - left, 3), round(north - bottom, 3)
+
+    return project
+
+
+def look_like_degrees(points: Iterable[Point]) -> bool:
+    """Whether metres would put them all on one table, and that away from the origin."""
+    left = bottom = math.inf
+    right = top = -math.inf
+    whole = True
+    for x, y in points:
+        if not (on_earth((x, y)) or on_earth((y, x))):
+            return False
+        left, right, bottom, top = min(left, x), max(right, x), min(bottom, y), max(top, y)
+        whole = whole and x == int(x) and y == int(y)
+    extent = max(right - left, top - bottom)
+    return not whole and 0 < extent < 3 and max(abs(left), abs(bottom)) > max(1, 3 * extent)
 
 
 def _from_middle(lat: float, lon: float, middle_lat: float) -> Point:

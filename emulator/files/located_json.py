@@ -35,7 +35,11 @@ def parse_json(file: TextFile) -> Any:
                 return value, end
             found = _object(file, line, value)
             if depth == 2:  # an item of one of the graph's lists
-                keys = ("source", "target") if "source" in found else ("id",)
+                keys = (
+                    ("source", "target")
+                    if "source" in found
+                    else ("id" if "id" in found else "node_id",)
+                )
                 count.note(line, *map(found.get, keys))
             return found, end
 

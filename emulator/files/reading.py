@@ -1,19 +1,20 @@
 """What the readers of nodes, links and movements have in common."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence, Sized
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from emulator.files.text import TextFile
-from emulator.geometry import Waypoint
-from emulator.names import MAX_NODES, NodeId
-from emulator.scenario.base import LONGEST_S
-from emulator.units import LARGEST, TIME, Dimension
+from emulator.moments import parse_moment
+from emulator.names import MAX_NODES
+from emulator.units import DISTANCE, LARGEST, Dimension
+
+_PLAIN = re.compile(r"-?\d{1,14}(\.\d+)?", re.ASCII)
 
 MAX_DEPTH = 30
-
-Movements = dict[NodeId, list[Waypoint]]  # in the order of time
+ZONELESS = "dates without a zone, as UTC"
 
 
 class Record(NamedTuple):
@@ -38,6 +39,10 @@ class Reading:
     """The scenario's choices for one file, and what its reader has to say about it."""
 
     zero_speed: str | None = None
+    format: str | None = None  # as the scenario gave it
+    as_trace: bool = False
+    taken: str = ""  # the format that it was read as
+    units: list[str] = field(default_factory=list)  # what its numbers were taken for
     warnings: list[str] = field(default_factory=list)
 
     def warn(self, file: TextFile, lines: Sequence[int], message: str) -> None:
@@ -45,6 +50,11 @@ class Reading:
         if lines:
             more = f" (and {len(lines) - 1} more)" if len(lines) > 1 else ""
             self.warnings.append(f"{file.name}:{min(lines)}{more}: {message}")
+
+    def doubt(self, file: TextFile, lines: Sequence[int], message: str) -> None:
+        """Warn of a guess, unless the scenario has settled the format."""
+        if not self.format:
+            self.warn(file, lines, message)
 
 
 def number(file: TextFile, line: int, word: str) -> float:
@@ -59,20 +69,33 @@ def number(file: TextFile, line: int, word: str) -> float:
 
 
 def quantity(file: TextFile, record: Record, key: str, dimension: Dimension) -> float:
+    text = record.cells[key]
+    if dimension is DISTANCE and _PLAIN.fullmatch(text):
+        return float(text)  # most are, and a trace has millions
     try:
-        return dimension.parse(record.cells[key])
+        return dimension.parse(text)
     except ValueError as error:
         raise file.error(record.line, f"{key}: {error}") from None
 
 
 def check_time(file: TextFile, line: int, time_s: float) -> float:
-    if not 0 <= time_s <= LONGEST_S:
-        limits = f"from 0 to {TIME.format(LONGEST_S)}"
-        raise file.error(line, f"the time {time_s:g} is not {limits}; count from the run's start")
+    if time_s < 0:
+        raise file.error(line, f"the time {time_s:g} is not 0 or more")
     return time_s
 
 
-def check_node_count(file: TextFile, line: int, nodes: Sized) -> None:
+def moment(file: TextFile, line: int, text: str, reading: Reading) -> float:
+    """A record's time: seconds, a time of day, or a date as seconds since 1970."""
+    try:
+        time_s, zoned = parse_moment(text)
+    except ValueError as error:
+        raise file.error(line, f"t: {error}") from None
+    if zoned is False and ZONELESS not in reading.units:
+        reading.units.append(ZONELESS)
+    return check_time(file, line, time_s)
+
+
+def check_node_count(file: TextFile, line: int | None, nodes: Sized) -> None:
     if len(nodes) > MAX_NODES:
         raise file.error(line, f"more than the limit of {MAX_NODES} nodes")
 
@@ -104,8 +127,3 @@ def make_record(line: int, pairs: Iterable[tuple[str, str]]) -> Record:
         if value and cells.setdefault(key, value) != value:
             repeated.add(key)
     return Record(line, cells, frozenset(repeated))
-
-
-def first_words(file: TextFile) -> str:
-    """The start of the first line that is neither blank nor a `#` comment."""
-    return next((text[:200] for _, text in file.lines() if not text.startswith("#")), "")

@@ -3,15 +3,19 @@
 import csv
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
-from functools import cached_property
-from itertools import islice
+from functools import cache, cached_property
+from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
 from emulator.files.reading import NodeCount, Reading, Record
 from emulator.files.text import TextFile
 
+INDEX = "index"  # the column of row names that pandas and R write first, under no heading
+
+_MISSING = {"na", "nan", "<na>", "nat", "none", "null"}
 _DELIMITERS = ",;\t| "
 _MOST_TITLE_ROWS = 100
 _WITH_UNIT = re.compile(r"([^(\[]*)[(\[]([^()\[\]]*)[)\]]")
@@ -48,42 +52,53 @@ class _Header(NamedTuple):
     delimiter: str
     line: int
     headings: list[str]
+    indexed: bool  # the rows have one more cell, at their start
 
 
 def has_columns(file: TextFile, columns: Columns) -> bool:
     return _find_header(file, columns) is not None
 
 
-def read_table(file: TextFile, columns: Columns, reading: Reading) -> list[Record]:
-    """The rows below the header."""
+def read_table(file: TextFile, columns: Columns, reading: Reading) -> Iterator[Record]:
+    """The rows below the header. There is at least one."""
     header = _find_header(file, columns)
     if header is None:
         first_line = next((line for line, _ in file.lines()), None)
         message = f"no header row with the columns {', '.join(columns.required)}"
         raise file.error(first_line, message)
     found = _name_columns(file, header, columns, reading)
-    rows, count = [], NodeCount(file)
-    try:
-        for line, cells in _records(file, header.delimiter):
-            if line > header.line and cells != header.headings:  # joined tables repeat it
-                rows.append(Record(line, _fill(file, line, cells, header, found, columns)))
-                count.note(line, *columns.nodes_in(rows[-1]))
-    except _NotCsv as error:
-        raise file.error(*error.args) from None
-    if rows and _TOTAL.fullmatch(next(iter(rows[-1].cells.values()))):
-        raise file.error(rows[-1].line, "this looks like a row of totals; remove or rename it")
-    if not rows:
+
+    def rows() -> Iterator[Record]:
+        try:
+            for line, cells in _records(file, header.delimiter):
+                if line <= header.line or cells == header.headings:  # joined tables repeat it
+                    continue
+                if cells[0] != "#" and not cells[0].startswith("# "):
+                    yield Record(line, _fill(file, line, cells, found, columns))
+        except _NotCsv as error:
+            raise file.error(*error.args) from None
+
+    marks, count, row = cache(lambda: _sure_marks(rows(), columns)), NodeCount(file), None
+    for row, after in pairwise(chain(rows(), [None])):
+        assert row
+        if not after and _TOTAL.fullmatch(next(iter(row.cells.values()))):
+            raise file.error(row.line, "this looks like a row of totals; remove or rename it")
+        _settle_decimal_marks(file, row, columns, header.delimiter, marks)
+        count.note(row.line, *columns.nodes_in(row))
+        yield row
+    if not row:
         raise file.error(header.line, "no rows below the header")
-    _settle_decimal_marks(file, rows, columns, header.delimiter)
-    return rows
 
 
 def _name_columns(
     file: TextFile, header: _Header, columns: Columns, reading: Reading
 ) -> list[tuple[str | None, str]]:
+    """Each cell's column and unit. It is empty if it is not used, and None without a heading."""
     found = [columns.find(heading) for heading in header.headings]
     seen = set()
     for heading, (name, _) in zip(header.headings, found, strict=True):
+        if re.fullmatch(r"Unnamed: \d+", heading):
+            continue  # an index that pandas has read back
         if name and name in seen:
             raise file.error(header.line, f"two columns give '{name}'; remove one")
         seen.add(name)
@@ -93,6 +108,12 @@ def _name_columns(
                 message = f"unknown column '{heading}'; did you mean '{close[0]}'?"
                 raise file.error(header.line, message)
             reading.warn(file, [header.line], f"the column '{heading}' is not used")
+    found = [
+        (name or ("" if h else None), unit)
+        for (name, unit), h in zip(found, header.headings, strict=True)
+    ]
+    if header.indexed or not header.headings[0]:
+        return [(INDEX, ""), *found[not header.indexed :]]
     return found
 
 
@@ -100,7 +121,6 @@ def _fill(
     file: TextFile,
     line: int,
     cells: list[str],
-    header: _Header,
     found: list[tuple[str | None, str]],
     columns: Columns,
 ) -> dict[str, str]:
@@ -108,10 +128,12 @@ def _fill(
     for index, cell in enumerate(cells):
         if not cell:
             continue
-        if index >= len(found) or not header.headings[index]:
+        if index >= len(found) or found[index][0] is None:
             raise file.error(line, f"'{cell}' stands under no heading; check the separators")
         name, unit = found[index]
         if name in columns.numeric:
+            if cell.lower() in _MISSING:
+                continue
             cell = _GROUPING_SPACE.sub("", cell.replace("\N{MINUS SIGN}", "-"))
             cell += unit if _BARE_NUMBER.fullmatch(cell) else ""
         if name:
@@ -121,23 +143,25 @@ def _fill(
     return row
 
 
+def _sure_marks(rows: Iterable[Record], columns: Columns) -> set[str]:
+    cells = (row.cells.get(name, "") for row in rows for name in columns.numeric)
+    matches = (_ONE_MARK.match(cell) for cell in cells if not _MAYBE_THOUSANDS.match(cell))
+    return {match[1] for match in matches if match}
+
+
 def _settle_decimal_marks(
-    file: TextFile, rows: list[Record], columns: Columns, delimiter: str
+    file: TextFile, row: Record, columns: Columns, delimiter: str, marks: Callable[[], set[str]]
 ) -> None:
     """`1,250` is a decimal where the table's other numbers, or its semicolons, say so."""
-    marked = [
-        (row, name, match[1], bool(_MAYBE_THOUSANDS.match(row.cells[name])))
-        for row in rows
-        for name in columns.numeric
-        if (match := _ONE_MARK.match(row.cells.get(name, "")))
-    ]
-    marks = {mark for _, _, mark, unsure in marked if not unsure}
-    marks = marks or {"," if delimiter == ";" else "."}
-    for row, name, mark, unsure in marked:
-        cell = row.cells[name]
-        if unsure and marks != {mark} and (mark, delimiter) != (".", ","):
+    for name, cell in row.cells.items():
+        if (delimiter == "," and "," not in cell) or name not in columns.numeric:
+            continue
+        if not (match := _ONE_MARK.match(cell)):
+            continue
+        usual = {"," if delimiter == ";" else "."}
+        if _MAYBE_THOUSANDS.match(cell) and (marks() or usual) != {match[1]}:
             decimal = _MAYBE_THOUSANDS.sub(r"\g<0>0", cell, count=1)
-            either = f"{cell.replace(mark, '')} or {decimal}"
+            either = f"{cell.replace(match[1], '')} or {decimal}"
             raise file.error(row.line, f"{name}: '{cell}' is ambiguous; write {either}")
         row.cells[name] = cell.replace(",", ".")
 
@@ -162,15 +186,41 @@ def _records(file: TextFile, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 def _find_header(file: TextFile, columns: Columns) -> _Header | None:
     """The first row that names every required column. Whatever is above it is a title."""
     for delimiter in _DELIMITERS:
-        try:
-            for line, cells in islice(_records(file, delimiter), _MOST_TITLE_ROWS):
+        records = islice(_records(file, delimiter), _MOST_TITLE_ROWS)
+        with suppress(_NotCsv):
+            for line, cells in records:
+                cells = cells[cells[0] == "#" :]  # as numpy writes it
                 names = [columns.find(cell)[0] for cell in cells]
-                # Split at spaces, a sentence could pass for a header.
-                if set(columns.required) <= set(names) and (delimiter != " " or all(names)):
-                    return _Header(delimiter, line, cells)
-                numbers = sum(bool(_BARE_NUMBER.fullmatch(cell)) for cell in cells)
-                if numbers > max(1, len(cells) / 2):
+                if set(columns.required) <= set(names):
+                    header = _fit(file, _Header(delimiter, line, cells, False), all(names))
+                    if header:
+                        return header
+                if _numbers(cells) > max(1, len(cells) / 2):
                     break  # data already, and no header yet
-        except _NotCsv:
-            continue
     return None
+
+
+def _fit(file: TextFile, header: _Header, all_known: bool) -> _Header | None:
+    """A row that could be the header, in the light of the row below it."""
+
+    def below(delimiter: str) -> list[str]:
+        with suppress(_NotCsv):
+            rows = (cells for line, cells in _records(file, delimiter) if line > header.line)
+            return next(rows, [])
+        return []
+
+    width, row = len(header.headings), below(header.delimiter)
+    if len(row) == 1 and len(spaced := below(" ")) == width:  # numpy's default, whatever the header
+        header, row = header._replace(delimiter=" "), spaced
+    spelt = next(text for line, text in file.lines() if line >= header.line)
+    # R leaves the heading of its row names out. Elsewhere, one cell more may be a decimal comma.
+    from_r = spelt.startswith('"') or (header.delimiter in " \t" and row[:1] in (["0"], ["1"]))
+    indexed = from_r and len(row) == width + 1 and bool(row[-1] and header.headings[0])
+    fits = _numbers(row) > 1 and len(row) == width + indexed
+    if header.delimiter == " " and not (all_known or fits):
+        return None  # a sentence
+    return header._replace(indexed=indexed)
+
+
+def _numbers(cells: list[str]) -> int:
+    return sum(bool(_BARE_NUMBER.fullmatch(cell)) for cell in cells)

@@ -7,11 +7,14 @@ import re
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, islice
 from pathlib import Path
 
 from emulator.errors import FileError, InputError, suggest
 
 MAX_FILE_BYTES = 256 * 2**20
+_BLOCK_BYTES = 2**17
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -31,26 +34,89 @@ class MissingFile(InputError):
 
 @dataclass(frozen=True)
 class TextFile:
+    """It is decoded as it is read, so that a large file is held only once. Lines end in "\\n"."""
+
     name: str  # for messages
     raw: bytes  # as on disk, for the run folder
-    text: str  # decoded, with "\n" line ends
 
     def error(self, line: int | None, message: str) -> FileError:
         return FileError(self.name, line, message)
 
+    @cached_property
+    def text(self) -> str:
+        return "".join(self.chunks())
+
+    @cached_property
+    def head(self) -> str:
+        """Enough to tell the format by."""
+        return "".join(islice(self.chunks(), 2))
+
+    def chunks(self) -> Iterator[str]:
+        held, lines = "", 0
+        for text in self._decoded():
+            if "\0" in text:
+                line = lines + text.count("\n", 0, text.index("\0")) + 1
+                raise self.error(line, "a NUL byte; this is not a text file, or it is damaged")
+            # Joining files leaves marks inside, and web pages leave no-break spaces.
+            text = held + text.replace("\ufeff", "").replace("\N{NO-BREAK SPACE}", " ")
+            end = len(text) - len(text[-2:]) + len(text[-2:].rstrip("\r\x1a"))
+            text, held = _plain_ends(text[:end]), text[end:]
+            lines += text.count("\n")
+            yield text
+        yield _plain_ends(held.removesuffix("\x1a"))  # DOS ends a file with Ctrl-Z
+
     def split(self) -> Iterator[str]:
-        """Each line with its end, one at a time: a large file must not be held twice."""
-        return (match[0] for match in re.finditer(r".*\n|.+", self.text))
+        """Each line with its end."""
+        begun: list[str] = []
+        for chunk in self.chunks():
+            *whole, rest = chunk.split("\n")
+            if whole:
+                whole[0], begun = "".join(begun) + whole[0], []
+                yield from (line + "\n" for line in whole)
+            begun.append(rest)
+        if last := "".join(begun):
+            yield last
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line that is not blank, trimmed, with its number."""
-        numbered = enumerate(self.split(), 1)
-        return ((number, line.strip()) for number, line in numbered if line.strip())
+        numbered = enumerate(map(str.strip, self.split()), 1)
+        return ((number, line) for number, line in numbered if line)
+
+    def _decoded(self) -> Iterator[str]:
+        blocks = self._unzipped()
+        first = next(blocks, b"")
+        if first.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            raise self.error(None, "a workbook or an archive; save it as CSV, or unpack it")
+        encoding, lines = _encoding(first), 0
+        decoder = codecs.getincrementaldecoder(encoding)()
+        try:
+            for block in chain([first], blocks, [b""]):
+                text = decoder.decode(block, final=not block)
+                lines += text.count("\n")
+                yield text
+        except UnicodeDecodeError as error:
+            lines += error.object[: error.start].decode(encoding, "replace").count("\n")
+            raise self.error(
+                lines + 1, "not UTF-8 or UTF-16 text; save the file as UTF-8"
+            ) from None
+
+    def _unzipped(self) -> Iterator[bytes]:
+        source, size = io.BytesIO(self.raw), 0
+        stream = gzip.GzipFile(fileobj=source) if self.raw.startswith(b"\x1f\x8b") else source
+        try:
+            while block := stream.read(_BLOCK_BYTES):
+                _check_size(self.name, size := size + len(block))
+                yield block
+        except (OSError, EOFError, zlib.error) as error:
+            raise self.error(None, f"damaged gzip data ({error})") from None
+
+
+def _plain_ends(text: str) -> str:
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def read_text(path: Path) -> TextFile:
-    raw = read_bytes(path)
-    return TextFile(str(path), raw, _decode(str(path), _unzip(str(path), raw)))
+    return TextFile(str(path), read_bytes(path))
 
 
 def read_bytes(path: Path) -> bytes:
@@ -63,7 +129,8 @@ def read_bytes(path: Path) -> bytes:
         raise MissingFile(f"cannot read {path}: {error.strerror}") from None
     except ValueError:
         raise MissingFile(f"{str(path)!r} is not a file name") from None
-    return _within_limit(str(path), raw)
+    _check_size(str(path), len(raw))
+    return raw
 
 
 def _likely_file(path: Path) -> str:
@@ -74,19 +141,9 @@ def _likely_file(path: Path) -> str:
     return hint if hint.endswith("?") else "check its name and folder"
 
 
-def _within_limit(name: str, data: bytes) -> bytes:
-    if len(data) > MAX_FILE_BYTES:
+def _check_size(name: str, size: int) -> None:
+    if size > MAX_FILE_BYTES:
         raise FileError(name, None, f"larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
-    return data
-
-
-def _unzip(name: str, raw: bytes) -> bytes:
-    if not raw.startswith(b"\x1f\x8b"):
-        return raw
-    try:
-        return _within_limit(name, gzip.GzipFile(fileobj=io.BytesIO(raw)).read(MAX_FILE_BYTES + 1))
-    except (OSError, EOFError, zlib.error) as error:
-        raise FileError(name, None, f"damaged gzip data ({error})") from None
 
 
 def _encoding(data: bytes) -> str:
@@ -98,21 +155,3 @@ def _encoding(data: bytes) -> str:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     declared = _XML_ENCODING.match(head)
     return declared[1].decode() if declared else "utf-8-sig"
-
-
-def _decode(name: str, data: bytes) -> str:
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise FileError(name, None, "a workbook or an archive; save it as CSV, or unpack it")
-    encoding = _encoding(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise FileError(name, line, "not UTF-8 or UTF-16 text; save the file as UTF-8") from None
-    if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
-        raise FileError(name, line, "a NUL byte; this is not a text file, or it is damaged")
-    # Joining files leaves marks inside, and DOS ends a file with Ctrl-Z.
-    text = text.replace("\ufeff", "").removesuffix("\x1a")
-    text = text.replace("\N{NO-BREAK SPACE}", " ")  # pasted from a web page
-    return re.sub(r"\r\r?\n|\r", "\n", text)

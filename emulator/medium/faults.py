@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 
-from emulator.agenda import EVENT, Agenda
+from emulator.agenda import EVENT, SAMPLE, Agenda
 from emulator.medium.lifecycle import Lifecycle
 from emulator.medium.traffic import Traffic
 from emulator.radio.network import Network
 from emulator.scenario import events
-from emulator.units import NEVER
+from emulator.units import NEVER, to_ns
 from emulator.world.script import Step
 
 
@@ -26,6 +26,22 @@ class Faults:
         self._agenda.from_outside(step.at_ns, EVENT, step.index, self._apply, step)
         if step.until_ns != NEVER:
             self._agenda.from_outside(step.until_ns, EVENT, step.index, self._undo, step)
+
+    def plan_presence(self, node: int, first_s: float, last_s: float) -> None:
+        """A node exists from its trace's first record to its last, both included."""
+        if first_s > 0 or last_s < 0:
+            self._lifecycle.absent.add(node)
+        if first_s > 0:
+            self._agenda.at(min(to_ns(first_s), NEVER), self._come, node, rank=SAMPLE)
+        if last_s >= 0:
+            self._agenda.at(min(to_ns(last_s) + 1, NEVER), self._go, node, rank=SAMPLE)
+
+    def _come(self, node: int) -> None:
+        self._lifecycle.arrive(node, killed=bool(self._kills[node]))
+
+    def _go(self, node: int) -> None:
+        self._lifecycle.absent.add(node)
+        self._lifecycle.stop(node, "absent")
 
     def _apply(self, step: Step) -> None:
         self.applied.append(step)

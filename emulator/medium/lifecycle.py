@@ -19,6 +19,7 @@ class Lifecycle:
         self, air: Air, mac: Mac, traffic: Traffic, outbox: Outbox, books: Books, wants: Wants
     ) -> None:
         self.sleep_listeners: list[Callable[[int, bool, int], None]] = []  # node, asleep, time
+        self.absent: set[int] = set()  # by their traces. Nothing starts them
         self._air = air
         self._agenda = air.agenda
         self._stations = air.stations
@@ -37,6 +38,9 @@ class Lifecycle:
         station, meter = self._stations[node], self._air.meter
         if station.down == "depleted":
             return
+        if node in self.absent:
+            station.down = "absent"
+            return
         station.life += 1
         station.down = None
         readings: dict[str, object] = {}
@@ -51,6 +55,12 @@ class Lifecycle:
         self._outbox.post(wire.START, (node,), station.life, station.asleep, readings)
         self._traffic.brief(node)
         self._switch_radio(node)
+
+    def arrive(self, node: int, killed: bool) -> None:
+        self.absent.remove(node)
+        self._stations[node].down = "killed"
+        if not killed:
+            self.start(node)
 
     def stop(self, node: int, why: str) -> None:
         station = self._stations[node]

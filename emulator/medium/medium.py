@@ -62,6 +62,8 @@ class Medium:
             self._lifecycle.follow_schedule(node, schedule)
         for node in range(len(self.stations)):
             self.agenda.at(0, self._lifecycle.start, node, rank=SAMPLE)
+        for node, span in world.layout.spans.items():
+            self.faults.plan_presence(node, *span)
         for flow in self.script.flows:
             self.traffic.plan(flow)
         for step in self.script.steps:

@@ -8,7 +8,7 @@ from emulator.agenda import Agenda
 from emulator.units import NEVER
 from emulator.wire import Copy, Input
 
-NODE_STATES = ("up", "asleep", "killed", "crashed", "depleted")
+NODE_STATES = ("up", "asleep", "killed", "crashed", "depleted", "absent")
 
 
 @dataclass(slots=True)

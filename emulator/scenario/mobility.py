@@ -2,8 +2,9 @@
 
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
+from emulator.moments import parse_moment
 from emulator.scenario.base import (
     LONGEST_S,
     AnyCase,
@@ -67,9 +68,18 @@ class Group(Roaming):
     radius: Length = 100.0
 
 
+def _moment(value: object) -> str:
+    """As it was written, since it may be a time or a date."""
+    parse_moment(text := str(value).strip())
+    return text
+
+
 class Trace(Strict):
     kind: Literal["trace"]
     file: str
+    format: str | None = None
+    start: Annotated[str, BeforeValidator(_moment)] | None = None
+    absent: Annotated[Literal["down", "stay"], AnyCase] | None = None
     zero_speed: Annotated[Literal["stay", "jump"], AnyCase] | None = None
     nodes: Nodes | None = None
 

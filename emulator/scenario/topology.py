@@ -77,6 +77,7 @@ class Links(Strict):
 class TopologyFile(Strict):
     kind: Literal["file"]
     file: str
+    format: str | None = None
     wired: bool = False
 
 

@@ -112,8 +112,7 @@ def plan_traffic(scenario: Scenario, planner: FlowPlanner, context: Context) -> 
         file = context.read(entry.file, (*path, "file"))
         reading = Reading()
         rows = read_flows(file, reading)
-        for warning in reading.warnings:
-            context.warn((*path, "file"), warning)
+        context.note((*path, "file"), reading, "a CSV table")
         for line, row in rows:
             try:
                 if not add(validate(_FLOW, row), ()):

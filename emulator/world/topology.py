@@ -7,7 +7,6 @@ from random import Random
 from typing import Any, NamedTuple
 
 from emulator.errors import KeyPath, bad_key
-from emulator.files.graph import Mesh
 from emulator.geometry import Place, Point
 from emulator.names import MAX_NODES, Names, NodeId
 from emulator.scenario.schema import Scenario
@@ -24,7 +23,9 @@ from emulator.streams import stream
 from emulator.world.budget import Budget, plan_budget
 from emulator.world.context import Context
 from emulator.world.mobility.track import Track
+from emulator.world.network_files import Graphed, Traced
 from emulator.world.proximity import who_hears
+from emulator.world.trace_times import Span
 
 Pair = tuple[int, int]  # one direction of a link: sender, receiver
 LinkValues = dict[str, float]  # some of loss, delay, jitter, bandwidth and cost
@@ -53,6 +54,7 @@ class Layout:
     area: Area = Area(0, 0, 0, 0)  # noqa: RUF009 (a tuple)
     links: dict[Pair, LinkValues] | None = None  # None: distance decides who hears whom
     wired: bool = False
+    spans: dict[int, Span] = field(default_factory=dict)  # of the nodes that are down outside them
     heights: dict[int, float] = field(default_factory=dict)  # of the nodes that start with one
 
     @classmethod
@@ -145,21 +147,22 @@ def _links(spec: Links, scenario: Scenario, context: Context) -> Layout:
     return Layout(names, None, links=links, wired=spec.wired)
 
 
-def _file(spec: TopologyFile, scenario: Scenario, context: Context) -> Layout:
+def from_file(
+    spec: TopologyFile, content: Graphed | Traced, scenario: Scenario, context: Context
+) -> Layout:
     path: KeyPath = ("topology", "file")
-    # Only the start matters here, so moves at speed 0 need no warning.
-    content = context.read_network(spec.file, path, zero_speed="stay")
-    if isinstance(content, Mesh):
-        layout = Layout.at(content.points) if content.points else Layout(content.names, None)
+    if isinstance(content, Graphed):
+        layout = Layout.at(content.places) if content.places else Layout(content.names, None)
         layout = replace(layout, names=content.names)
-        if content.links or not content.points:
+        if content.links or not content.places:
             if not content.links:
                 context.warn(path, "the graph has no links and no positions, so no node is heard")
             return replace(layout, links=content.links, wired=spec.wired)
         context.warn(path, "the graph has no links, so radio.range decides who hears whom")
     else:
-        layout = Layout.at([track.place(0) for track in content.values()], list(content))
-        if not scenario.mobility and any(track.moves() for track in content.values()):
+        tracks = content.tracks
+        layout = Layout.at([track.place(0) for track in tracks.values()], list(tracks))
+        if not scenario.mobility and content.moves:
             fix = f"to move them, write `mobility: {{kind: trace, file: {spec.file}}}`"
             context.warn(path, f"the nodes stay where this file starts them; {fix}")
     if spec.wired:
@@ -173,7 +176,6 @@ _KINDS: dict[str, Callable[[Any, Scenario, Context], Layout]] = {
     "random": _scattered,
     "positions": _positions,
     "links": _links,
-    "file": _file,
 }
 
 

@@ -49,9 +49,16 @@ def build_world(scenario: Scenario, context: Context, max_sinks: int | None = No
     budget = plan_budget(scenario.radio, layout.names)
 
     link_values = {pair: values for pair, values in (layout.links or {}).items() if values}
+    set_by: dict[tuple[Pair, str], int] = {}
     for index, entry in enumerate(scenario.radio.links):
-        for pair in link_directions(layout, entry.link, entry.one_way, ("radio", "links", index)):
-            link_values[pair] = link_values.get(pair, {}) | entry.values()
+        path, values, undone = ("radio", "links", index), entry.values(), dict[str, int]()
+        for pair in link_directions(layout, entry.link, entry.one_way, path):
+            undone |= {key: set_by[pair, key] for key in values if (pair, key) in set_by}
+            set_by |= {(pair, key): index for key in values}
+            link_values[pair] = link_values.get(pair, {}) | values
+        for key, earlier in undone.items() if not entry.one_way else ():
+            seen = f"this entry's {key} holds both ways, and replaces that of entry {earlier}"
+            context.warn(path, f"{seen}; for two directions, give each `one_way: true`")
 
     planner = FlowPlanner(layout.names, scenario.seed, max_sinks)
     script = Script(layout, planner, plan_traffic(scenario, planner, context))

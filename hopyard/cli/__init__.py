@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import os
 import sys
 from importlib import import_module
@@ -77,6 +78,8 @@ def main() -> None:
     # Imports make objects that last. Searching them for garbage is a tenth of a short command.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack the letters of users' names
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         claim("controller")
         _add_commands(next((word for word in sys.argv[1:] if not word.startswith("-")), None))

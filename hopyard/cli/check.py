@@ -73,8 +73,12 @@ def _describe_network(experiment: Experiment, at: str, as_json: bool) -> None:
         _print_text(experiment, medium, time_ns)
         return
     # A link at a time, since a dense network has millions.
+    files = [{"file": f.file, "format": f.format, "units": f.units} for f in experiment.taken]
     spelt = [json.dumps(name) for name in world.names]
-    print(json.dumps({"time_s": to_s(time_ns), "nodes": nodes})[:-1], end=', "links": [')
+    print(
+        json.dumps({"time_s": to_s(time_ns), "files": files, "nodes": nodes})[:-1],
+        end=', "links": [',
+    )
     for index, (a, b) in enumerate(_links(medium, time_ns)):
         sys.stdout.write(f"{', ' * bool(index)}[{spelt[a]}, {spelt[b]}]")
     print(f'], "warnings": {json.dumps(experiment.warnings)}}}')
@@ -114,6 +118,9 @@ def _print_text(experiment: Experiment, medium: Medium, time_ns: int) -> None:
         ("links", f"{links}, mean degree {2 * links / max(1, len(running)):.1f}, "
                   + ("connected" if parts == 1 else f"in {parts} parts")),
     ]  # fmt: skip
+    for taken in experiment.taken:
+        read_as = ", ".join([f"{taken.title} (format: {taken.format})", *taken.units])
+        rows.append(("file", f"{taken.file}: {read_as}"))
     for launch in world.programs[:_MOST_FLOWS]:
         where = some([names[node] for node in launch.nodes])
         rows.append(("program", f"{launch.name} on {where}, at {to_s(launch.at_ns):g}s"))

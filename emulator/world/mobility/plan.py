@@ -1,15 +1,16 @@
 """Gives each node the track that the scenario's `mobility` asks for."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from random import Random
 from typing import Any
 
 from emulator.errors import KeyPath, bad_key
-from emulator.files.graph import Mesh
 from emulator.geometry import Point, Waypoint
-from emulator.names import MAX_NODES, Names, NodeId, some
+from emulator.names import MAX_NODES, Names, NodeId, alike_but_for_case, some
 from emulator.scenario.mobility import Group, Roaming, Trace
 from emulator.scenario.schema import Scenario
+from emulator.scenario.topology import TopologyFile
 from emulator.streams import stream
 from emulator.world.context import Context
 from emulator.world.mobility.gauss_markov import gauss_markov
@@ -17,7 +18,9 @@ from emulator.world.mobility.group import move_in_groups
 from emulator.world.mobility.track import Track
 from emulator.world.mobility.walk import random_walk
 from emulator.world.mobility.waypoint import random_waypoint
-from emulator.world.topology import Area, Layout, lay_out
+from emulator.world.network_files import Traced, read_network_files
+from emulator.world.topology import Area, Layout, from_file, lay_out
+from emulator.world.trace_times import Span
 
 Mover = Callable[[Any, dict[int, Point], Area, int], dict[int, Track]]
 
@@ -39,15 +42,20 @@ MODELS: dict[str, Mover] = {
 
 def place_nodes(scenario: Scenario, context: Context) -> tuple[Layout, list[Track] | None]:
     """The nodes and their tracks. A graph without positions has no tracks."""
+    files = read_network_files(scenario, context)
     traces = {
-        index: _read_trace(model, ("mobility", index, "file"), context)
+        index: _named(file, model)
         for index, model in enumerate(scenario.mobility)
-        if isinstance(model, Trace)
+        if isinstance(model, Trace) and isinstance(file := files["mobility", index], Traced)
     }
-    if scenario.topology:
+    if isinstance(scenario.topology, TopologyFile):
+        layout = from_file(scenario.topology, files["topology",], scenario, context)
+    elif scenario.topology:
         layout = lay_out(scenario.topology, scenario, context)
     elif traces:
-        known = {name: track for trace in traces.values() for name, track in trace.items()}
+        known = {name: track for each in traces.values() for name, track in each.tracks.items()}
+        if len(traces) > 1 and (alike := alike_but_for_case(known)):
+            context.warn(("mobility",), f"{alike[0]!r} and {alike[1]!r} are two nodes")
         if len(known) > MAX_NODES:
             raise bad_key(("mobility",), f"the traces have more than {MAX_NODES} nodes")
         layout = Layout.at([track.place(0) for track in known.values()], list(known))
@@ -60,11 +68,15 @@ def place_nodes(scenario: Scenario, context: Context) -> tuple[Layout, list[Trac
 
     tracks = [Track.still(point) for point in layout.points]
     moved: set[int] = set()
+    spans: dict[int, Span] = {}
     for index, model in enumerate(scenario.mobility):
         path: KeyPath = ("mobility", index)
         chosen = layout.names.addresses(model.nodes, (*path, "nodes"))
         if isinstance(model, Trace):
-            traced = _by_address(traces[index], layout.names, model, chosen, path)
+            trace = traces[index]
+            named = _by_address(trace.tracks, layout.names, model, chosen, path, context)
+            traced = {node: trace.tracks[name] for node, name in named.items()}
+            spans |= {n: trace.spans[name] for n, name in named.items() if name in trace.spans}
         else:
             starts = {node: layout.points[node] for node in chosen}
             traced = _generate(model, starts, layout, scenario.seed, path, context)
@@ -77,15 +89,18 @@ def place_nodes(scenario: Scenario, context: Context) -> tuple[Layout, list[Trac
     for node, height_m in layout.heights.items():
         if not tracks[node].raised:
             tracks[node].lift(height_m)
-    return layout, tracks
+    return replace(layout, spans=spans), tracks
 
 
-def _read_trace(model: Trace, path: KeyPath, context: Context) -> dict[NodeId, Track]:
-    content = context.read_network(model.file, path, model.zero_speed)
-    if isinstance(content, Mesh):
-        fix = f"write `topology: {{kind: file, file: {model.file}}}` instead"
-        raise bad_key(path, f"this file holds a graph and no movements; {fix}")
-    return content
+def _named(trace: Traced, model: Trace) -> Traced:
+    """A trace of one node, such as a GPS logger's, is that of the one node that `nodes` names."""
+    if len(trace.tracks) != 1 or model.nodes is None or len(model.nodes) != 1:
+        return trace
+    (name,), (own,) = model.nodes, trace.tracks
+    if Names([own]).find(name) is not None:
+        return trace
+    spans = {name: trace.spans[own]} if trace.spans else {}
+    return replace(trace, tracks={name: trace.tracks[own]}, spans=spans)
 
 
 def _generate(
@@ -110,12 +125,22 @@ def _generate(
 
 
 def _by_address(
-    trace: dict[NodeId, Track], names: Names, model: Trace, chosen: list[int], path: KeyPath
-) -> dict[int, Track]:
-    if model.nodes is None:
-        return {names.address(name, (*path, "file")): track for name, track in trace.items()}
-    traced = {names.find(name): track for name, track in trace.items()}
-    for node in chosen:
-        if node not in traced:
+    trace: Iterable[NodeId],
+    names: Names,
+    model: Trace,
+    chosen: list[int],
+    path: KeyPath,
+    context: Context,
+) -> dict[int, NodeId]:
+    """The trace's own name for each node that it moves."""
+    named: dict[int | None, NodeId] = {}
+    for name in trace:
+        node = names.find(name) if model.nodes else names.address(name, (*path, "file"))
+        if named.setdefault(node, name) != name and node is not None:
+            both = f"{named[node]!r} and {name!r} are both node {names[node]!r}"
+            context.warn((*path, "file"), f"{both}, which follows the second; spell it one way")
+            named[node] = name
+    for node in chosen if model.nodes else ():
+        if node not in named:
             raise bad_key((*path, "nodes"), f"{model.file} has no node {names[node]!r}")
-    return {node: traced[node] for node in chosen}
+    return {node: named[node] for node in chosen if node in named}

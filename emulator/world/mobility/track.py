@@ -28,15 +28,13 @@ class Track:
     Two waypoints at one time are a jump. The node rests before the first and after the last.
     """
 
-    def __init__(self, waypoints: Iterable[Waypoint]) -> None:
+    def __init__(self, waypoints: Iterable[Waypoint], raised: bool = False) -> None:
         self._rest = iter(waypoints)
         self._points = [next(self._rest)]
         self._times = [self._points[0].time_s]
         self._leg: _Leg = (0.0,) * 6  # the one last asked about
         self._climb = 0.0, 0.0  # its z and vz
-        # Whether it is ever off the ground. Waypoints that are still to be drawn keep their height.
-        known = waypoints if isinstance(waypoints, list) else self._points
-        self.raised = any(point.z for point in known)
+        self.raised = raised or bool(self._points[0].z)  # ever, at a height other than 0
 
     @classmethod
     def still(cls, place: Place) -> "Track":
@@ -95,11 +93,6 @@ class Track:
         x, y = self.position(time_s)
         z, vz = self._climb
         return x, y, z + vz * (time_s - self._leg[0])
-
-    def moves(self) -> bool:
-        """Whether the node ever leaves its place. Only for a track that ends."""
-        self._next_index(math.inf)
-        return len({point[1:] for point in self._points}) > 1
 
     def drift(self, start_s: float, end_s: float) -> float:
         """The furthest that the node gets, between two times, from where it was at the first."""

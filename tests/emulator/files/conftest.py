@@ -17,8 +17,8 @@ def write(tmp_path):
 
 @pytest.fixture
 def topology(write):
-    def topology(content, wired=False, **keys):
-        spec = {"kind": "file", "file": write(content), "wired": wired}
+    def topology(content, wired=False, format=None, **keys):
+        spec = {"kind": "file", "file": write(content), "wired": wired, "format": format}
         return load(scenario(topology=spec, **keys))
 
     return topology

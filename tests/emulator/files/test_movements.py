@@ -96,7 +96,7 @@ def test_movements_as_a_topology_stand_still_and_say_how_to_move(topology):
         ("0 10 20\n1 30 40\n", "net:1: these could be"),
         ("id,x,y\n1,0,0\n1,5,5\n", "net:3: node 1 has two positions"),
         ("t,x,y\n1,0,0\n", "net:2: times but no nodes"),
-        ("t,id,x,y\n1700000000,a,0,0\n", "net:2: the time .* count from the run's start"),
+        ("t,id,x,y\n1700000000,a,0,0\n0,b,0,0\n", "give dates for all, or seconds for all"),
         ("0,1,2\n", "net:1: unknown format"),
         ("\n", "net: the file is empty"),
         ("source,target\n0,1\n", "write `topology: {kind: file, file: .*net}`"),

@@ -18,10 +18,10 @@ SAMPLES = {  # nodes, fixed links, warnings
     "core-sample1.scen": (4, 0, 0),
     "core-tutorial3-speed0.txt": (3, 0, 1),
     "meshnet-17nodes.json": (18, 25, 2),
-    "meshnet-freifunk-leipzig.json": (210, 413, 1),
+    "meshnet-freifunk-leipzig.json": (210, 413, 2),
     "netjson-networkgraph.json": (147, 191, 0),
     "zoo-Eunetworks.gml": (15, 16, 2),
-    "zoo-Geant2012.graphml": (40, 61, 2),
+    "zoo-Geant2012.graphml": (40, 61, 3),
 }
 
 

@@ -6,8 +6,9 @@ import pytest
 
 from controller.experiment.loading import load
 from emulator.errors import InputError
-from emulator.files.ns2 import read_ns2
+from emulator.files.reading import Reading
 from emulator.files.text import read_text
+from emulator.files.traces.ns2 import read_ns2
 from emulator.radio.network import Network
 from emulator.world.mobility.plan import MODELS
 from emulator.world.mobility.track import Track
@@ -29,7 +30,10 @@ def moving(**keys):
 def test_positions_equal_those_of_ns3_within_a_millimetre(shared):
     rows = read_csv(shared / "reference/positions.csv")
     files = {row["trace"] for row in rows}
-    paths = {name: read_ns2(read_text(shared / "reference/traces" / name)) for name in files}
+    paths = {
+        name: read_ns2(read_text(shared / "reference/traces" / name), Reading()).paths
+        for name in files
+    }
     errors = [
         math.dist(
             Track(paths[row["trace"]][int(row["node"])]).position(float(row["t"])),

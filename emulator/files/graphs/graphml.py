@@ -1,11 +1,10 @@
-"""GraphML. Read with expat itself, which gives line numbers and lets entities be refused."""
+"""GraphML."""
 
-import re
 from dataclasses import dataclass, field
-from xml.parsers import expat
 
-from emulator.files.reading import Graph, NodeCount, Reading, Record, check_depth, make_record
+from emulator.files.reading import Graph, NodeCount, Reading, Record, make_record
 from emulator.files.text import TextFile
+from emulator.files.xml import Attributes, parse_xml
 
 _NAMING = {"node": ("id",), "edge": ("source", "target")}
 
@@ -26,10 +25,6 @@ class _Element:
         return found
 
 
-def is_graphml(file: TextFile) -> bool:
-    return bool(re.match(r"\s*<[?!\w]", file.text))
-
-
 def read_graphml(file: TextFile, reading: Reading) -> Graph:
     root = _parse(file)
     graphs = [child for child in root.children if child.tag == "graph"]
@@ -42,6 +37,8 @@ def read_graphml(file: TextFile, reading: Reading) -> Graph:
         raise file.error(hyperedges[0].line, "a hyperedge; write an <edge> for each pair")
     nested = [inner.line for inner in graph.all("graph")]
     reading.warn(file, nested, "the nodes and edges of a nested graph join the outer one")
+    drawn = [shape.line for shape in graph.all("geometry")]
+    reading.warn(file, drawn, "yEd's Geometry is a drawing, and is not read; give nodes x and y")
     keys = root.all("key")
     return Graph(
         _records(graph, "node", keys),
@@ -73,37 +70,12 @@ def _records(graph: _Element, tag: str, keys: list[_Element]) -> list[Record]:
 
 
 def _parse(file: TextFile) -> _Element:
-    text = file.text.lstrip()
-    lines_above = file.text.count("\n", 0, len(file.text) - len(text))
-    parser = expat.ParserCreate("utf-8")
     stack, count = [_Element("", 0, {})], NodeCount(file)
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        line = lines_above + parser.CurrentLineNumber
-        check_depth(file, line, len(stack))
-        lowered = {name.lower(): value for name, value in attributes.items()}
-        element = _Element(tag.rpartition(":")[2].lower(), line, lowered)
-        count.note(line, *map(lowered.get, _NAMING.get(element.tag, ())))
-        stack[-1].children.append(element)
+    def start(tag: str, attributes: Attributes, line: int) -> None:
+        count.note(line, *map(attributes.get, _NAMING.get(tag, ())))
+        stack[-1].children.append(element := _Element(tag, line, attributes))
         stack.append(element)
 
-    def doctype(name: str, system: str | None, public: str | None, has_subset: bool) -> None:
-        if has_subset:
-            line = lines_above + parser.CurrentLineNumber
-            raise file.error(line, "entities and other declarations are refused; remove DOCTYPE")
-
-    def skipped(name: str, is_parameter: bool) -> None:
-        line = lines_above + parser.CurrentLineNumber
-        raise file.error(line, f"the entity &{name}; is not defined; write its text")
-
-    parser.StartElementHandler = start
-    parser.EndElementHandler = lambda tag: stack.pop()
-    parser.CharacterDataHandler = lambda data: stack[-1].text.append(data)
-    parser.StartDoctypeDeclHandler = doctype
-    parser.SkippedEntityHandler = skipped
-    try:
-        parser.Parse(text.encode(), True)
-    except expat.ExpatError as error:
-        message = f"not valid XML: {expat.ErrorString(error.code)}"
-        raise file.error(lines_above + error.lineno, message) from None
+    parse_xml(file, start, stack.pop, lambda text: stack[-1].text.append(text))
     return stack[0].children[0]

@@ -1,26 +1,31 @@
 """The rules that turn any file's nodes and edges into a network."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from emulator.files.coordinates import COORDINATE_KEYS, locate_nodes
-from emulator.files.link_values import LINK_KEYS, link_values
+from emulator.files.graphs.coordinates import COORDINATE_KEYS, locate_nodes
+from emulator.files.graphs.link_values import STRICT_KEYS, LinkReader
 from emulator.files.reading import Graph, Reading, Record, check_node_count
 from emulator.files.text import TextFile
-from emulator.geometry import Place
+from emulator.geometry import Place, Point
 from emulator.names import Names, NodeId, in_order, node_id, node_ids, some
 
 Links = dict[tuple[int, int], dict[str, float]]
 
 _ENDS = ("source", "target")
 _NODE_KEYS = {"id", *COORDINATE_KEYS}
-_EDGE_KEYS = {*_ENDS, "directed", *LINK_KEYS}
+_EDGE_KEYS = {*_ENDS, "directed", *STRICT_KEYS}
 _YES_OR_NO = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
 class Mesh(NamedTuple):
     names: Names
-    points: list[Place] | None
     links: Links
+    places: dict[int, Place]  # of the nodes that the file places
+    degrees: bool  # x and y are latitude and longitude
+
+    def points(self) -> Iterator[Point]:
+        return ((place[0], place[1]) for place in self.places.values())
 
 
 def build_mesh(file: TextFile, graph: Graph, reading: Reading) -> Mesh:
@@ -38,12 +43,14 @@ def build_mesh(file: TextFile, graph: Graph, reading: Reading) -> Mesh:
     ]
     reading.warn(file, clashes, "this node's label is another's id; in a scenario, the id wins")
     addresses = {name: address for address, name in enumerate(nodes)}
-    links = _collect_links(file, graph, {text: addresses[ids[text]] for text in ids}, reading)
+    links = _collect_links(
+        file, graph, {text: addresses[ids[text]] for text in ids}, list(nodes.values()), reading
+    )
     linked = {end for pair in links for end in pair}
     if links and (alone := [name for n, name in enumerate(nodes) if n not in linked]):
         lines = [nodes[name].line for name in alone]
         reading.warn(file, lines, f"kept, though without a link: {some(alone)}")
-    return Mesh(names, locate_nodes(file, nodes, links, reading), links)
+    return Mesh(names, links, *locate_nodes(file, nodes, bool(links), reading))
 
 
 def _spelling(file: TextFile, record: Record, key: str) -> str:
@@ -86,27 +93,28 @@ def _collect_nodes(
 
 
 def _collect_links(
-    file: TextFile, graph: Graph, addresses: dict[str, int], reading: Reading
+    file: TextFile, graph: Graph, addresses: dict[str, int], nodes: list[Record], reading: Reading
 ) -> Links:
     ends = [
         (addresses[edge.cells["source"]], addresses[edge.cells["target"]]) for edge in graph.edges
     ]
     listed = set(ends) if graph.paired else set()
     links: Links = {}
-    loops, parallel, speedless = [], [], []
+    loops, parallel, speedless, reader = [], [], [], LinkReader(file, reading)
     for edge, (a, b) in zip(graph.edges, ends, strict=True):
         if a == b:
             loops.append(edge.line)
             continue
-        ways = {(a, b): link_values(file, edge, "source")}
+        ways = {(a, b): reader.host_limit(nodes[a], nodes[b]) | reader.values(edge, "source")}
         if not _is_directed(file, edge, graph.directed) and (b, a) not in listed:
-            ways[b, a] = link_values(file, edge, "target")
+            ways[b, a] = reader.host_limit(nodes[b], nodes[a]) | reader.values(edge, "target")
         if "bandwidth" not in ways[a, b]:
             speedless.append(edge.line)
         if any(pair in links for pair in ways):
             parallel.append(edge.line)
         for pair, values in ways.items():
             links[pair] = min(links.get(pair, values), values, key=_rank)
+    reader.report(edge for edge, (a, b) in zip(graph.edges, ends, strict=True) if a != b)
     reading.warn(file, loops, "a link from a node to itself is left out")
     reading.warn(file, parallel, "parallel links count as one, with the values of the best")
     if any("bandwidth" in values for values in links.values()):

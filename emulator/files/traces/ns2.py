@@ -5,13 +5,16 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
-from emulator.files.reading import Movements, Reading, check_node_count, check_time, number
+from emulator.files.reading import Reading, check_node_count, check_time, number
 from emulator.files.text import TextFile
+from emulator.files.traces.movements import Movements, Path
 from emulator.geometry import Place, Waypoint
 from emulator.names import NodeId, in_order, node_id
 
-_TIMED = re.compile(r'\$ns_?\s+at\s+(\S+)\s+["{](.*)["}]', re.IGNORECASE)
-_COMMAND = re.compile(r"\\?\$node_\(([\w.-]+)\)\s+(set\s+[XYZ]_|setdest)\s+(.*)", re.IGNORECASE)
+# Scripts call the simulator and the nodes what they like: $node_(3), $node(3) or $n3.
+_NODE = r"\\?\$([a-z]\w*?)(?:\(([\w.-]+)\)|(\d+))"
+_TIMED = re.compile(r'\$\w+\s+at\s+(\S+)\s+["{](.*)["}]', re.IGNORECASE)
+_COMMAND = re.compile(_NODE + r"\s+(set\s+[XYZ]_|setdest)\s+(.*)", re.IGNORECASE)
 _GOD = re.compile(r"\\?\$god_\s|set\s+god_\s", re.IGNORECASE)
 _SAME_PLACE_M = 0.01  # setdest writes a pause as a move, at speed 0, to where the node is
 
@@ -24,14 +27,15 @@ class _Command(NamedTuple):
 
 
 def is_ns2(file: TextFile) -> bool:
-    return bool(re.search(r"^[ \t]*\$(node_\(|ns_? +at )", file.text, re.IGNORECASE | re.MULTILINE))
+    pattern = r"^[ \t]*\$(node_\(|\w+[ \t]+at[ \t]|\S+[ \t]+set[ \t]+[XY]_)"
+    return bool(re.search(pattern, file.head, re.IGNORECASE | re.MULTILINE))
 
 
-def read_ns2(file: TextFile, reading: Reading | None = None) -> Movements:
-    reading = reading or Reading()
+def read_ns2(file: TextFile, reading: Reading) -> Movements:
     origins: dict[NodeId, dict[str, float]] = defaultdict(dict)
     commands: dict[NodeId, list[_Command]] = defaultdict(list)
     first_lines: dict[NodeId, int] = {}
+    variables: dict[NodeId, str] = {}
     restated = []
     for line, text in file.lines():
         text = text.partition("#")[0].rstrip().rstrip("; \t")
@@ -39,7 +43,11 @@ def read_ns2(file: TextFile, reading: Reading | None = None) -> Movements:
         statement = timed[2].strip() if timed else text
         if not text or _GOD.match(statement):  # ns-2's hop-count oracle says nothing of movement
             continue
-        node, verb, numbers = _parse(file, line, statement)
+        variable, node, verb, numbers = _parse(file, line, statement)
+        if (other := variables.setdefault(node, variable)) != variable:
+            raise file.error(
+                line, f"${other} and ${variable} both have a node {node}; renumber one"
+            )
         first_lines.setdefault(node, line)
         check_node_count(file, line, first_lines)
         if timed or verb == "setdest":
@@ -52,16 +60,17 @@ def read_ns2(file: TextFile, reading: Reading | None = None) -> Movements:
     if not first_lines:
         raise file.error(None, "no nodes; expected lines such as '$node_(0) set X_ 150.0'")
 
-    paths, stalled = {}, []
+    paths, orders, stalled = {}, {}, []
     for node in in_order(first_lines):
-        moves = sorted(commands[node], key=lambda command: command.time_s)
+        moves = sorted(commands.pop(node, ()), key=lambda command: command.time_s)
         origin = _origin(origins[node], moves)
         if origin is None:
             raise file.error(
                 first_lines[node],
                 f"node {node} has no initial position; add '$node_({node}) set X_' and 'set Y_'",
             )
-        paths[node], lines = _follow(origin, moves, jump=reading.zero_speed == "jump")
+        path, lines = _follow(origin, moves, jump=reading.zero_speed == "jump")
+        paths[node], orders[node] = Path(path), sorted({move.time_s for move in moves})
         stalled += lines
     reading.warn(file, restated, "an initial position is set again; the last one counts")
     if reading.zero_speed is None:
@@ -71,21 +80,23 @@ def read_ns2(file: TextFile, reading: Reading | None = None) -> Movements:
             "a move at speed 0 leaves the node where it is, as in ns-2 and ns-3; to put it at the"
             " destination at once, give the trace `zero_speed: jump` (or `stay`, to keep this)",
         )
-    return paths
+    return Movements(paths, orders=orders)
 
 
-def _parse(file: TextFile, line: int, statement: str) -> tuple[NodeId, str, list[float]]:
+def _parse(file: TextFile, line: int, statement: str) -> tuple[str, NodeId, str, list[float]]:
     match = _COMMAND.fullmatch(statement)
     if not match:
         raise file.error(line, f"expected 'set X_', 'set Y_' or 'setdest', not '{statement[:60]}'")
-    numbers = [number(file, line, word) for word in match[3].split()]
-    if match[2].lower() != "setdest":
+    variable, index, suffix, verb, rest = match.groups()
+    who = variable.lower().rstrip("_"), node_id(index or suffix)
+    numbers = [number(file, line, word) for word in rest.split()]
+    if verb.lower() != "setdest":
         if len(numbers) != 1:
-            raise file.error(line, f"'{match[2]}' takes one number")
-        return node_id(match[1]), match[2][-2].lower(), numbers
+            raise file.error(line, f"'{verb}' takes one number")
+        return *who, verb[-2].lower(), numbers
     if len(numbers) not in (3, 4) or numbers[-1] < 0:
         raise file.error(line, "'setdest' takes x, y, an optional z, and a speed of 0 or more")
-    return node_id(match[1]), "setdest", numbers
+    return *who, "setdest", numbers
 
 
 def _origin(stated: dict[str, float], moves: list[_Command]) -> Place | None:

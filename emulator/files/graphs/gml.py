@@ -21,7 +21,7 @@ class _Entry(NamedTuple):
 
 
 def is_gml(file: TextFile) -> bool:
-    return bool(re.search(r"(?im)^[ \t]*graph\s*\[", file.text))
+    return bool(re.search(r"(?im)^[ \t]*graph\s*\[", file.head))
 
 
 def read_gml(file: TextFile, reading: Reading) -> Graph:
@@ -37,8 +37,10 @@ def read_gml(file: TextFile, reading: Reading) -> Graph:
 
 
 def _record(item: _Entry) -> Record:
-    """Editors keep a node's x and y under `graphics`."""
-    record = make_record(item.line, [(entry.key, entry.text) for entry in item.entries])
+    """Editors keep a node's x and y under `graphics`. networkx repeats `pos` for each."""
+    pairs = [(entry.key, entry.text) for entry in item.entries if entry.key != "pos"]
+    place = " ".join(entry.text for entry in item.entries if entry.key == "pos")
+    record = make_record(item.line, [*pairs, ("pos", place)])
     drawn = {
         inner.key: inner.text
         for entry in item.entries

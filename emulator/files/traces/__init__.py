@@ -1,0 +1,1 @@
+"""Formats that hold positions, and how they change."""
