@@ -55,7 +55,7 @@ def _guess(lines: list[str], as_trace: bool) -> tuple[str | None, str]:
         return None, ""
     flat, raised = _as_waypoints(numbers, 3), _as_waypoints(numbers, 4)
     if raised > flat:
-        return "bonnmotion-3d", "`t x y` waypoints (`format: bonnmotion`); #3D above them says not"
+        return "bonnmotion-3d", "`t x y` waypoints (`format: bonnmotion`)"
     return "bonnmotion", "`t x y z` waypoints (`format: bonnmotion-3d`)" * bool(raised)
 
 

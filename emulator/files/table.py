@@ -159,7 +159,8 @@ def _settle_decimal_marks(
         if not (match := _ONE_MARK.match(cell)):
             continue
         usual = {"," if delimiter == ";" else "."}
-        if _MAYBE_THOUSANDS.match(cell) and (marks() or usual) != {match[1]}:
+        unsure = name not in ("latitude", "longitude") and _MAYBE_THOUSANDS.match(cell)
+        if unsure and (marks() or usual) != {match[1]}:
             decimal = _MAYBE_THOUSANDS.sub(r"\g<0>0", cell, count=1)
             either = f"{cell.replace(match[1], '')} or {decimal}"
             raise file.error(row.line, f"{name}: '{cell}' is ambiguous; write {either}")

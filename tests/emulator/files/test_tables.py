@@ -27,6 +27,10 @@ def test_semicolons_alone_make_a_comma_decimal(topology):
     assert topology("id;x;y\n1;1,250;0\n").world.layout.points == [(1.25, 0)]
 
 
+def test_no_latitude_is_in_the_thousands(topology):
+    assert topology("id;lat;lon\n1;50;8\n2;50.001;8\n").world.layout.points[1] == (0, 111.195)
+
+
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
