@@ -56,8 +56,8 @@ def read_network(file: TextFile, reading: Reading) -> Mesh | Movements:
 
 
 def _guess(file: TextFile, reading: Reading) -> str:
-    first_line = next((line for line, _ in file.lines()), None)
-    if first_line is None:
+    first_line = file.head.count("\n", 0, len(file.head) - len(file.head.lstrip())) + 1
+    if not file.head.strip() and not next(file.lines(), None):
         raise file.error(None, "the file is empty")
     if foreign := recognise_foreign(file):
         raise file.error(None, f"this format is not read: it is {foreign}")

@@ -162,9 +162,17 @@ def wake(context: Context, node: Node, at: At = None, for_: For = None) -> None:
 
 
 @command.command(context_settings={"ignore_unknown_options": True})  # -5 is a coordinate
-def move(context: Context, node: Node, x: str, y: str, at: At = None, for_: For = None) -> None:
-    """Put a node somewhere and hold it there."""
-    _inject(context, "move", node=node, to=[x, y], at=at, for_=for_)
+def move(
+    context: Context,
+    node: Node,
+    x: str,
+    y: str,
+    z: Annotated[str | None, typer.Argument()] = None,
+    at: At = None,
+    for_: For = None,
+) -> None:
+    """Put a node somewhere and hold it there. Without Z, it keeps its height."""
+    _inject(context, "move", node=node, to=[x, y] if z is None else [x, y, z], at=at, for_=for_)
 
 
 @command.command()

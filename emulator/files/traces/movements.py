@@ -2,7 +2,7 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
 
@@ -36,7 +36,7 @@ class Movements:
     timed: bool = True
     logged: bool = False  # the format records a node only while it exists
     # If the records are orders and not waypoints: when each node gets one.
-    orders: dict[NodeId, list[float]] | None = None
+    orders: Mapping[NodeId, Sequence[float]] | None = None
 
     def points(self) -> Iterator[Point]:
         for path in self.paths.values():

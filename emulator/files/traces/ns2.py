@@ -2,7 +2,10 @@
 
 import math
 import re
+from array import array
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from emulator.files.reading import Reading, check_node_count, check_time, number
@@ -16,14 +19,25 @@ _NODE = r"\\?\$([a-z]\w*?)(?:\(([\w.-]+)\)|(\d+))"
 _TIMED = re.compile(r'\$\w+\s+at\s+(\S+)\s+["{](.*)["}]', re.IGNORECASE)
 _COMMAND = re.compile(_NODE + r"\s+(set\s+[XYZ]_|setdest)\s+(.*)", re.IGNORECASE)
 _GOD = re.compile(r"\\?\$god_\s|set\s+god_\s", re.IGNORECASE)
+_VERBS = ("x", "y", "z", "setdest")
 _SAME_PLACE_M = 0.01  # setdest writes a pause as a move, at speed 0, to where the node is
 
 
 class _Command(NamedTuple):
     line: int
     time_s: float
-    verb: str  # "x", "y", "z" or "setdest"
+    verb: str
     numbers: list[float]
+
+    def packed(self) -> list[float]:
+        """A large file's commands wait as bare numbers."""
+        return [self.time_s, self.line, _VERBS.index(self.verb), len(self.numbers), *self.numbers]
+
+
+def _unpacked(packed: Iterable[float]) -> Iterator[_Command]:
+    rest = iter(packed)
+    for time_s, line, verb, count in zip(rest, rest, rest, rest, strict=False):
+        yield _Command(int(line), time_s, _VERBS[int(verb)], list(islice(rest, int(count))))
 
 
 def is_ns2(file: TextFile) -> bool:
@@ -33,7 +47,7 @@ def is_ns2(file: TextFile) -> bool:
 
 def read_ns2(file: TextFile, reading: Reading) -> Movements:
     origins: dict[NodeId, dict[str, float]] = defaultdict(dict)
-    commands: dict[NodeId, list[_Command]] = defaultdict(list)
+    commands: dict[NodeId, array[float]] = defaultdict(lambda: array("d"))
     first_lines: dict[NodeId, int] = {}
     variables: dict[NodeId, str] = {}
     restated = []
@@ -52,7 +66,7 @@ def read_ns2(file: TextFile, reading: Reading) -> Movements:
         check_node_count(file, line, first_lines)
         if timed or verb == "setdest":
             time_s = check_time(file, line, number(file, line, timed[1])) if timed else 0.0
-            commands[node].append(_Command(line, time_s, verb, numbers))
+            commands[node].extend(_Command(line, time_s, verb, numbers).packed())
         else:
             if origins[node].get(verb, numbers[0]) != numbers[0]:
                 restated.append(line)
@@ -62,7 +76,7 @@ def read_ns2(file: TextFile, reading: Reading) -> Movements:
 
     paths, orders, stalled = {}, {}, []
     for node in in_order(first_lines):
-        moves = sorted(commands.pop(node, ()), key=lambda command: command.time_s)
+        moves = sorted(_unpacked(commands.pop(node, ())), key=lambda command: command.time_s)
         origin = _origin(origins[node], moves)
         if origin is None:
             raise file.error(
@@ -70,7 +84,7 @@ def read_ns2(file: TextFile, reading: Reading) -> Movements:
                 f"node {node} has no initial position; add '$node_({node}) set X_' and 'set Y_'",
             )
         path, lines = _follow(origin, moves, jump=reading.zero_speed == "jump")
-        paths[node], orders[node] = Path(path), sorted({move.time_s for move in moves})
+        paths[node], orders[node] = Path(path), array("d", sorted({move.time_s for move in moves}))
         stalled += lines
     reading.warn(file, restated, "an initial position is set again; the last one counts")
     if reading.zero_speed is None:

@@ -39,7 +39,7 @@ def read_cooja(file: TextFile, reading: Reading) -> Movements:
             last = waypoint
 
     paths = _collect(file, reading, rows_of(file), "node t x y").paths()
-    orders = {node: list(path.column("time_s")) for node, path in paths.items()}
+    orders = {node: path.column("time_s") for node, path in paths.items()}
     return Movements({node: Path(in_jumps(path)) for node, path in paths.items()}, orders=orders)
 
 

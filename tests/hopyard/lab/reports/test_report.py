@@ -107,6 +107,11 @@ def test_runs_side_by_side_carry_their_own_warnings(folder, saved, tmp_path):
     assert {"moved", idle.name, "movement"} <= set(page.texts)
 
 
+def test_walls_are_on_the_map(saved):
+    wall = {"from": [100, -50], "to": [100, 50], "loss": "1dB"}
+    assert "wall" in report(saved(radio={"power": "40dBm", "walls": [wall]})).texts
+
+
 def test_a_failed_run_is_reported_without_loading_its_protocol(saved, tmp_path):
     trace = tmp_path / "loaded"
     (tmp_path / "mine.py").write_text(
