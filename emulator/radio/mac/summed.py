@@ -43,9 +43,7 @@ class Summed(Carrier):
         # Since each node began to follow its signal:
         self._wanted: Row = np.zeros(size)  # that signal's level
         self._peak: Row = np.zeros(size)  # the most that the total has been
-        self._risk: Row = np.zeros(
-            size
-        )  # minus the logarithm of the chance that all bits are right
+        self._risk: Row = np.zeros(size)  # minus the log of the chance that all bits are right
         self._risk_ns = 0
         self._curve = _risk_per_ns(air.radio.bandwidth) if error_curve else None
         self._streams = NodeStreams(air.seed, "bit errors")
