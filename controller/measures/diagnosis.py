@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from controller.experiment.timers import slower_timers
+from controller.experiment.timers import foresee_overload, slower_timers
 from controller.results.ledger import DISCARDED
 from controller.results.observer import Observer
 from emulator.radio.network import Network
@@ -102,8 +102,14 @@ class Diagnosis(Observer):
         timers = slower_timers(experiment.world, experiment.protocol.values)
         collided = medium.air.control_drops["collision"] if timers else 0
         choked = overflowed + queued + collided
-        if control <= data or not (choked > _CROWDED * control or (timers and overflowed)):
+        if control <= data:
             return None
+        if not (choked > _CROWDED * control or (timers and overflowed)):
+            hurried = foresee_overload(experiment.world, experiment.protocol.values)
+            return (
+                hurried
+                and f"control traffic fills the channel, or its answers come late: {hurried}"
+            )
         advice = (
             f"try {timers}" if timers else "lengthen the protocol's timers, or use a faster radio"
         )

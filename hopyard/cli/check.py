@@ -61,12 +61,8 @@ def _describe_network(experiment: Experiment, at: str, as_json: bool) -> None:
         medium.advance(time_ns + 1)
 
     nodes = [
-        {
-            "id": name,
-            "position": position_of(medium, node, time_ns),
-            "height": medium.network.height(node, time_ns),
-            "state": station.state,
-        }
+        {"id": name, "position": position_of(medium, node, time_ns), "state": station.state}
+        | ({"height": height} if (height := medium.network.height(node, time_ns)) else {})
         for node, (name, station) in enumerate(zip(world.names, medium.stations, strict=True))
     ]
     if not as_json:
