@@ -9,7 +9,7 @@ radio:
   path_loss: {kind: log_distance, exponent: 3, reference_loss: 40dB}
   control_first: true
   nodes:
-    - {nodes: [0], power: 5dBm, sensitivity: -97dBm}    # heard by sensors that it cannot hear
+    - {nodes: [0], power: 5dBm, sensitivity: -97dBm}    # the gateway
   noise: -100dBm
   walls:
     - {from: [4, 2], to: [50, 2], loss: 6dB}
