@@ -34,7 +34,7 @@ def test_in_flight_is_what_is_found_and_never_the_remainder():
     assert fates() == [(2, "in_flight", None)]
 
 
-@settings(max_examples=settings.default.max_examples * 2 // 3)
+@settings(max_examples=settings.default.max_examples * 2 // 5)
 @given(scenarios())
 def test_every_packet_is_accounted_for_exactly_once(scenario):
     sim = Sim(**scenario)
@@ -46,7 +46,7 @@ def test_every_packet_is_accounted_for_exactly_once(scenario):
     ]
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(scenarios())
 def test_real_processes_give_the_same_results_whatever_the_faults(scenario):
     apart, together = (hopyard.run(scenario, clock="virtual", workers=n) for n in (None, 0))

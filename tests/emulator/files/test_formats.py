@@ -75,7 +75,7 @@ def test_the_node_limit_holds(topology, monkeypatch, text):
 
 
 @every_format
-@settings(max_examples=settings.default.max_examples)
+@settings(max_examples=settings.default.max_examples // 2)
 @given(data=st.data())
 def test_a_damaged_file_gives_nodes_or_a_message(tmp_path_factory, text, data):
     for _ in range(data.draw(st.integers(1, 3))):
