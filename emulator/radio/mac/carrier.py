@@ -18,7 +18,7 @@ class Signal:
     sensed: list[int]
     levels: Any = None  # milliwatts at each node, if they are worked out
     spoiled: set[int] = field(default_factory=set)  # where another destroys it
-    garbled: set[int] = field(default_factory=set)  # where noise does
+    garbled: tuple[int, ...] = ()  # where noise does
 
 
 class Carrier:

@@ -112,12 +112,15 @@ class Lmac(Mac):
             members[node].masks.pop(slot, None)
             members[node].clashes.discard(slot)
         senders = self._claim(slot)
-        sensed = Counter(node for signal in senders.values() for node in signal.sensed)
-        clear = {n for signal in senders.values() for n in signal.heard if n not in signal.spoiled}
+        sensed: Counter[int] = Counter()
+        for signal in senders.values():
+            sensed.update(signal.sensed)
         self._sensing[slot] = [node for node in sensed if air.stations[node].on]
         for node in self._sensing[slot]:
             members[node].occupied |= 1 << slot
-            if sensed[node] > 1 and node not in clear:
+            if sensed[node] > 1 and not any(
+                node in signal.heard and node not in signal.spoiled for signal in senders.values()
+            ):
                 members[node].clashes.add(slot)
         for member, signal in senders.items():
             got = self._carrier.receivers(signal, agenda.now_ns)

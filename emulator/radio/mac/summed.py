@@ -135,7 +135,10 @@ class Summed(Carrier):
             if self._capture and level < self._capture * (others + self._noise):
                 signal.spoiled.add(node)
             elif draw and draw() >= math.exp(-self._risk.item(node)):
-                (signal.spoiled if others > self._noise else signal.garbled).add(node)
+                if others > self._noise:
+                    signal.spoiled.add(node)
+                else:
+                    signal.garbled += (node,)
 
     def _add_risk(self, until_ns: int) -> None:
         """Account for the bits since the total last changed."""
