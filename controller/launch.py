@@ -89,9 +89,6 @@ def _settled_heap(run: Run) -> Iterator[None]:
 
 @contextlib.contextmanager
 def _interruptible(run: Run, interrupted: asyncio.Event) -> Iterator[None]:
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
     loop = asyncio.get_running_loop()
     unanswered = False
 
@@ -108,15 +105,20 @@ def _interruptible(run: Run, interrupted: asyncio.Event) -> Iterator[None]:
         unanswered = True
         loop.call_soon_threadsafe(interrupt)
 
-    numbers = [signal.SIGINT, signal.SIGTERM]
-    if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # as `nohup` leaves it
-        numbers.append(signal.SIGHUP)
-    before = {number: signal.signal(number, on_signal) for number in numbers}
+    before = {number: signal.signal(number, on_signal) for number in ending_signals()}
     try:
         yield
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+def ending_signals() -> list[signal.Signals]:
+    """Those that should end a run in good order. Only the main thread can hear any."""
+    if threading.current_thread() is not threading.main_thread():
+        return []
+    hears_hangup = signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN  # not under `nohup`
+    return [signal.SIGINT, signal.SIGTERM, *[signal.SIGHUP] * hears_hangup]
 
 
 def _inside_protocol(frame: FrameType | None) -> bool:

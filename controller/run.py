@@ -1,6 +1,7 @@
 """One run of an experiment, from its first process to its summary."""
 
 import asyncio
+import contextlib
 import time
 import traceback
 from collections.abc import Callable
@@ -54,17 +55,23 @@ class Run:
         world, nodes = experiment.world, len(experiment.world.names)
         claim_descriptors(min(nodes, nodes if options.workers is None else options.workers))
         options.require_fit(experiment)
-        if options.keep_folder:
-            experiment.protocol.sources.require_unchanged()
+        protocol = experiment.protocol
+        if options.workers != 0:
+            protocol.require_sendable("run it in this process, with clock='virtual' and workers=0")
+        for choice in protocol.all if options.keep_folder else ():
+            choice.sources.require_unchanged()
         if (cause := experiment.real_hosts) and options.cluster is None:
-            require_namespaces(experiment.protocol.daemon)
+            require_namespaces(protocol.daemon)
         self.outcome: Outcome = "running"
-        self.tally = Tally()
+        self.tally = Tally()  # of every packet, as the page and the time series show them
+        warmup_ns = to_ns(world.scenario.warmup or 0)
+        self.measured = Tally(warmup_ns) if warmup_ns else self.tally  # as the summary has them
+        self._tallies = {self.tally, self.measured}
         self.gauge_names: set[str] = set()  # those that have become metrics
-        self.ledger = Ledger(self.tally.count_sent, self._on_fate)
+        self.ledger = Ledger(self._on_sent, self._on_fate)
         self.fidelity = Fidelity(world.scenario)
         self.medium = Medium(world, self.ledger, experiment.protocol.wants)
-        self.fate_listeners: list[Callable[[Fate], None]] = [self.tally.count_fate]
+        self.fate_listeners: list[Callable[[Fate], None]] = [t.count_fate for t in self._tallies]
         self.programs = Programs(experiment, self.medium.mac.ip_in_header) if cause else None
         self.fidelity.fixed_speed = bool(cause)
         self.placement = self._place()
@@ -78,30 +85,43 @@ class Run:
         if self.programs:
             self.programs.folder = path or options.programs_in
         observed = Observed(
-            experiment, options, self.medium, self.ledger, self.tally, path, self.fail
+            experiment,
+            options,
+            self.medium,
+            self.ledger,
+            self.measured,
+            self.tally,
+            path,
+            self.fail,
         )
         self.measures = Panel(observed, self.fate_listeners)
         self._phase: Literal["starting", "running", "ending", "done"] = "starting"
         self._errors: list[Failure] = []
-        self._warnings = list(experiment.warnings)
+        self._warnings = [*experiment.warnings, *protocol.unkept() * options.keep_folder]
+        patience_s = world.scenario.daemon_timeout
+        self._looks = Looks(
+            self.measures.measures, self.medium, self.placement, self.clock, patience_s
+        )
         self.done = asyncio.Event()
         self._began_s = time.monotonic()
         self._ended_s: float | None = None
 
     def _place(self) -> Placement:
         scenario, protocol = self.experiment.world.scenario, self.experiment.protocol
-        needs_graph = "topology" in protocol.needs
+        needs_graph = "topology" in protocol.wants.needs
         topology = self.medium.network.graph(0, with_faults=False) if needs_graph else {}
-        settings = (protocol.values, scenario.seed, topology, self.medium.mac.reports_failures)
+        settings = (scenario.seed, topology, self.medium.mac.reports_failures)
+        parts = [(each.name, each.values, each.nodes) for each in protocol.all]
         timeout_s = scenario.daemon_timeout
         if self.options.workers == 0:
-            protocol.sources.activate()
+            protocol.activate()
             # Through msgpack all the same, so that parameters have the types a daemon's have.
-            setup = Setup.of(protocol.cls, *wire.unpack(wire.pack(settings)))
+            classes = {each.name: each.cls for each in protocol.all}
+            setup = Setup.of(classes.__getitem__, *wire.unpack(wire.pack((parts, *settings))))
             return InProcess(self.medium, setup, timeout_s)
         nodes = len(self.medium.stations)
         processes = min(self.options.workers or nodes, nodes)
-        named = (protocol.name, timeout_s, *settings)
+        named = (parts, timeout_s, *settings)
         return Processes(
             self.medium, named, processes, self._sites(), self.fidelity, timeout_s, self.programs
         )
@@ -119,6 +139,10 @@ class Run:
             return VirtualClock(self.medium, self.placement, end_ns, speed)
         assert isinstance(self.placement, Processes)
         return RealClock(self.medium, self.placement, end_ns, speed or 1.0, self.fidelity)
+
+    def _on_sent(self, flow: int, destinations: int, time_ns: int) -> None:
+        for tally in self._tallies:
+            tally.count_sent(flow, destinations, time_ns)
 
     def _on_fate(self, fate: Fate) -> None:
         for listener in self.fate_listeners:
@@ -145,9 +169,10 @@ class Run:
             for node, time_ns, reason, trace, _ in self.medium.crashes
         ]
 
-    def summary(self) -> Summary:
-        """At the end, or so far."""
-        experiment, scenario, now_ns = self.experiment, self.experiment.world.scenario, self.time_ns
+    def summary(self, now_ns: int | None = None) -> Summary:
+        """At the end, or so far. A call from within the medium gives the medium's own time."""
+        experiment, scenario = self.experiment, self.experiment.world.scenario
+        now_ns = self.time_ns if now_ns is None else now_ns
         programs = self.programs
         summary = {
             "format": SUMMARY_FORMAT,
@@ -169,11 +194,11 @@ class Run:
             "stray_datagrams": self.fidelity.strays,
             "failures": self.failures(),
             "warnings": list(self._warnings),
-            "control_drops": dict(sorted(self.medium.air.control_drops.items())),
+            **self.measures.summarise_later(),
             "programs": programs.summary() if programs else [],
             "ip_drops": dict(sorted(programs.refused.items())) if programs else {},
         }
-        return cast(Summary, summary)
+        return cast(Summary, summary | ({"warmup_s": scenario.warmup} if scenario.warmup else {}))
 
     def require_live(self) -> None:
         if self._phase in ("ending", "done"):
@@ -216,22 +241,33 @@ class Run:
         loop.set_exception_handler(self._on_callback_error)
         flushing = asyncio.ensure_future(self._keep_flushing())
         try:
-            try:
+            with contextlib.suppress(KeyboardInterrupt):
+                await self.advance(self.experiment.world.duration_ns)
+            return await self.end()
+        except BaseException:
+            await self.placement.close()
+            raise
+        finally:
+            flushing.cancel()
+
+    async def advance(self, stop_ns: int) -> None:
+        """Start if need be, and go on. Only the virtual clock can stop before the end."""
+        try:
+            if self._phase == "starting":
                 await self.placement.open()
                 await self.clock.start_nodes()
                 self._phase = "running"
-                patience_s = self.experiment.world.scenario.daemon_timeout
-                measures = self.measures.measures
-                await Looks(measures, self.medium, self.placement, self.clock, patience_s).run()
-            except KeyboardInterrupt:  # a second Ctrl-C, out of a protocol that never returns
-                self.clock.stop()
-            except Exception as error:
-                self.fail(error)
-            self._phase = "ending"
-            await self._settle()
-        finally:
-            flushing.cancel()
-            await self.placement.close()
+            await self._looks.run(stop_ns)
+        except KeyboardInterrupt:  # out of the middle of something, so there is no going on
+            self.clock.stop()
+            raise
+        except Exception as error:
+            self.fail(error)
+
+    async def end(self) -> Summary:
+        self._phase = "ending"
+        await self._settle()
+        await self.placement.close()
         summary = self._conclude()
         self.done.set()
         return summary

@@ -1,7 +1,7 @@
-"""Hopyard's public Python surface. Only `__all__` and `hopyard.froms` are public."""
+"""Only `__all__`, `hopyard.froms` and `hopyard.study` are public."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from hopyard.own_packages import claim as _claim
 
@@ -27,10 +27,15 @@ from node_daemon.api import (
     Timer,
     param,
 )
+from node_daemon.protocols.parts.neighbours import Neighbours
+from node_daemon.protocols.parts.seen import Seen
+from node_daemon.protocols.parts.waiting import Waiting
 
 if TYPE_CHECKING:
     from hopyard.client import ApiError, Client
     from hopyard.scripting import Scenario, load, run
+    from hopyard.simulation import Simulation
+    from hopyard.sweeping import sweep
 
 __all__ = [
     "BROADCAST",
@@ -44,6 +49,7 @@ __all__ = [
     "Frame",
     "InputError",
     "Metres",
+    "Neighbours",
     "Organisation",
     "Packet",
     "Parameters",
@@ -52,15 +58,28 @@ __all__ = [
     "Route",
     "Scenario",
     "Seconds",
+    "Seen",
+    "Simulation",
     "Timer",
+    "Waiting",
     "load",
     "param",
+    "protocol",
     "run",
+    "sweep",
 ]
 
 # Loaded on first use: a user's protocol imports this package in every daemon.
 _LAZY = dict.fromkeys(("Scenario", "load", "run"), "hopyard.scripting")
 _LAZY |= dict.fromkeys(("ApiError", "Client"), "hopyard.client")
+_LAZY |= {"Simulation": "hopyard.simulation", "sweep": "hopyard.sweeping"}
+
+
+def protocol(name: str) -> Any:
+    """The class of a bundled or installed protocol, to subclass."""
+    from node_daemon.runtime.loader import load_named
+
+    return load_named(name)
 
 
 def __getattr__(name: str) -> object:

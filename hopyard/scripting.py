@@ -14,6 +14,7 @@ from controller.launch import launch
 from controller.results.shapes import Summary
 from controller.run import Run
 from emulator.names import NodeId
+from node_daemon.api import Protocol
 
 
 class Scenario:
@@ -21,6 +22,7 @@ class Scenario:
 
     def __init__(self, experiment: loading.Experiment) -> None:
         self._experiment = experiment
+        self._loaded_as: tuple[loading.Source, Any, Mapping[str, Any]]  # for a sweep to do again
 
     @property
     def nodes(self) -> list[NodeId]:
@@ -36,7 +38,7 @@ def load(
     scenario: loading.Source,
     *,
     set: Mapping[str, Any] | None = None,
-    protocol: str | None = None,
+    protocol: str | type[Protocol] | None = None,
     seed: int | None = None,
 ) -> Scenario:
     """Check a file, a run folder, a bundled name or a dict. Raises InputError if it is wrong."""
@@ -44,7 +46,17 @@ def load(
     experiment = loading.load(scenario, overrides, protocol=protocol, seed=seed)
     for warning in experiment.warnings:
         warnings.warn(warning, stacklevel=2)
-    return Scenario(experiment)
+    loaded = Scenario(experiment)
+    source = loading.plain(scenario) if isinstance(scenario, Mapping) else scenario
+    loaded._loaded_as = source, protocol, {k: v for k, v in (set or {}).items() if k != "clock"}
+    return loaded
+
+
+def experiment_of(scenario: Scenario | loading.Source, has_folder: bool) -> loading.Experiment:
+    experiment = (scenario if isinstance(scenario, Scenario) else load(scenario))._experiment
+    for warning in experiment.protocol.unkept() if has_folder else ():
+        warnings.warn(warning, stacklevel=3)
+    return experiment
 
 
 def run(
@@ -60,7 +72,7 @@ def run(
     cluster: str | None = None,
 ) -> Summary:
     """Run a scenario and return its summary. It has a folder and an API only if given them."""
-    experiment = (scenario if isinstance(scenario, Scenario) else load(scenario))._experiment
+    experiment = experiment_of(scenario, bool(out))
     clock = clock or experiment.world.scenario.clock
     folder = Path(out) if out else None
     options = Options(clock, speed, workers, folder, bool(out), pcap, cluster)

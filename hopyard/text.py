@@ -38,6 +38,21 @@ def by_reason(counts: Mapping[str, int]) -> str:
     return f"{sum(counts.values()):,}" + (f" ({reasons})" if counts else "")
 
 
+def later_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """The warm-up, round trips and the protocols' own measures, of a summary that has any."""
+    rows = []
+    if warmup_s := summary.get("warmup_s"):
+        rows.append(("warm-up", f"the first {warmup_s:g}s are left out"))
+    if "round_trip_mean_s" in summary:
+        rows.append(("round trip", f"mean {seconds(summary['round_trip_mean_s'])}"))
+    if counts := summary.get("counts"):
+        rows.append(("counts", ", ".join(f"{n:,.15g} {name}" for name, n in counts.items())))
+    for name, found in summary.get("records", {}).items():
+        text = "mean {mean:,.4g}, median {p50:,.4g}, from {min:,.4g} to {max:,.4g}, of {n:,} values"
+        rows.append((f"record {name}", text.format(**found)))
+    return rows
+
+
 def slower_advice(speed: float | None) -> str:
     """For a run that its host did not keep up with."""
     if speed is None:

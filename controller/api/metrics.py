@@ -6,7 +6,12 @@ from typing import Any, get_args
 
 import numpy as np
 from prometheus_client import CollectorRegistry, generate_latest
-from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
+from prometheus_client.core import (
+    CounterMetricFamily,
+    GaugeMetricFamily,
+    HistogramMetricFamily,
+    SummaryMetricFamily,
+)
 from prometheus_client.metrics_core import Metric
 from prometheus_client.registry import Collector
 
@@ -70,6 +75,7 @@ class _Scrape(Collector):
         yield from self._packets()
         yield from self._flows()
         yield from self._application()
+        yield from self._own()
         yield from self._nodes()
         yield from self._hosts()
         yield from self._programs()
@@ -121,7 +127,7 @@ class _Scrape(Collector):
             yield _counter("ip_drops", "Frames that got no further than a wlan0.", drops, "reason")
 
     def _packets(self) -> Iterator[Metric]:
-        summary, tally = self._summary, self._run.tally
+        summary, tally = self._summary, self._run.measured
         yield _counter("packets_sent", "Packets, once for each destination.", summary["sent"])
         yield _counter("packets_delivered", "Packets delivered.", summary["delivered"])
         drops = _from_zero(_DROP_REASONS.split(), summary["drops"])
@@ -162,6 +168,18 @@ class _Scrape(Collector):
         ):
             if value is not None:
                 yield _gauge(name, doc, value)
+
+    def _own(self) -> Iterator[Metric]:
+        yield _counter("protocol_count", "What protocols count.", self._summary["counts"], "name")
+        family = SummaryMetricFamily(
+            "hopyard_protocol_record", "What protocols record.", labels=["name"]
+        )
+        for name, found in self._summary["records"].items():
+            family.add_metric([name], found["n"], found["n"] * found["mean"])
+            quantiles = {"0": found["min"], "0.5": found["p50"], "0.99": found["p99"]}
+            for quantile, value in (quantiles | {"1": found["max"]}).items():
+                family.add_sample(family.name, {"name": name, "quantile": quantile}, value)
+        yield family
 
     def _nodes(self) -> Iterator[Metric]:
         names, stations = self._run.experiment.world.names, self._run.medium.stations

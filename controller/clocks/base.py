@@ -27,7 +27,7 @@ class Clock(ABC):
 
     async def start_nodes(self) -> None:
         """Time 0 happens in lockstep on both clocks, so that starting processes is not lag."""
-        while self._medium.time_ns < 1 and not self._over():
+        while self._medium.time_ns < 1 and not self.is_over():
             await self._placement.step(1)
 
     @abstractmethod
@@ -64,7 +64,7 @@ class Clock(ABC):
         self._placement.abandon_step()
         self._wake()
 
-    def _over(self) -> bool:
+    def is_over(self) -> bool:
         ended = self._medium.time_ns >= self._end_ns
         return ended or self.stopping or self._placement.trouble is not None or self.failed()
 

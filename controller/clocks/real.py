@@ -59,7 +59,7 @@ class RealClock(Clock):
         hub = self._processes.hub
         waiting: deque[Daemon] = deque()
         credit = 0.0
-        while not self._over():
+        while not self.is_over():
             await self._rest(_ROUND_S)
             credit += min(_CHECKS_PER_ROUND, len(hub.daemons) * _ROUND_S / _CHECK_PERIOD_S)
             while credit >= 1 and hub.daemons:
@@ -117,7 +117,7 @@ class RealClock(Clock):
         if inputs:  # they may gather only once fidelity is lost anyway, and the wait counts as lag
             lagging = self._late_ns > self._fidelity.bound_s * NS_PER_S
             self._gathering.dispatch(self._processes.route(inputs), lagging)
-        if self._over():
+        if self.is_over():
             self._changed.set()
         elif self._behind:
             self._alarm.set(0)

@@ -16,7 +16,7 @@ class VirtualClock(Clock):
             self._started = True
             self._set_pace(self._medium.time_ns)
         last_ns = min(stop_ns, self._end_ns)
-        while not self._over() and self._medium.time_ns < last_ns:
+        while not self.is_over() and self._medium.time_ns < last_ns:
             limit_ns = last_ns
             if self.paused or self.speed:
                 limit_ns = min(limit_ns, self._pace.now_ns())

@@ -45,7 +45,7 @@ async def start(
     key: str, settings: tuple[Any, ...], sources: dict[str, bytes], daemon: str | None
 ) -> None:
     """The protocol's files, and those of any programs, go in a folder of this host's."""
-    (name, *setup), plan, *rest = settings
+    (parts, *setup), plan, *rest = settings
     if plan:
         await asyncio.to_thread(require_namespaces, daemon)
     stay = _stays[key] = _Stay(key)
@@ -53,12 +53,16 @@ async def start(
     for file, content in sources.items():
         (folder / file).parent.mkdir(parents=True, exist_ok=True)
         (folder / file).write_bytes(content)
-    if parts := split_file(name):
-        name = f"{folder / Path(parts[0]).name}:{parts[1]}"
+    parts = [(_inside(folder, name), *others) for name, *others in parts]
     if plan:
         (folder / _WORK).mkdir()
         plan = plan._replace(folder=str(folder / _WORK))
-    await stay.launcher.open(((name, *setup), plan, *rest))
+    await stay.launcher.open(((parts, *setup), plan, *rest))
+
+
+def _inside(folder: Path, protocol: str) -> str:
+    named = split_file(protocol)
+    return f"{folder / Path(named[0]).name}:{named[1]}" if named else protocol
 
 
 async def tell(key: str, commands: list[tuple[Any, ...]]) -> None:

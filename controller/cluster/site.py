@@ -64,7 +64,7 @@ class RemoteSite(Site):
         """Returns the port on which it echoes."""
         plan, daemon = settings[1], self._protocol.daemon
         patience_s = _START_S if plan else _CALL_S
-        await self._call(patience_s, agent.start, settings, self._protocol.sources.files, daemon)
+        await self._call(patience_s, agent.start, settings, self._protocol.files, daemon)
         self._programs_in = Path(plan.folder) if plan else None
         async with asyncio.timeout(_START_S):
             while not (reports := await self._call(_CALL_S, agent.listen)):

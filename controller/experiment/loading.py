@@ -3,7 +3,6 @@
 import copy
 import os
 import re
-import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,9 +10,10 @@ from typing import Any, NamedTuple
 
 from pydantic import TypeAdapter
 
-from controller.experiment.protocol_choice import ProtocolChoice, choose_protocol
+from controller.experiment.given_class import GivenClass, name_class
+from controller.experiment.protocol_choice import ProtocolChoice, choose_protocol, place_exceptions
 from controller.experiment.timers import foresee_overload
-from emulator.errors import BadKeys, FileError, InputError, KeyPath, suggest
+from emulator.errors import BadKeys, FileError, InputError, KeyPath, bad_key, suggest
 from emulator.files.formats import read_network
 from emulator.files.graphs.mesh import Mesh
 from emulator.files.reading import Reading
@@ -76,11 +76,11 @@ def load(
     source: Source,
     overrides: Iterable[Override] = (),
     *,
-    protocol: str | None = None,
+    protocol: str | type[Protocol] | None = None,
     seed: int | None = None,
 ) -> Experiment:
     if isinstance(source, Mapping):
-        document, path = Document("scenario", _plain(source)), Path("scenario")
+        document, path = Document("scenario", plain(source)), Path("scenario")
     else:
         path = _find(Path(source))
         document = _read_scenario(read_text(path))
@@ -88,28 +88,26 @@ def load(
         raise FileError(document.name, 1, "a scenario is a mapping, with keys such as `duration`")
     context = Context(path.parent)
     if protocol is not None:
-        protocol = _plain(protocol)
-        _switch_protocol(document, protocol, context)
+        _switch_protocol(document, plain(protocol), context)
     if seed is not None:
-        document.set("seed", _plain(seed), f"--seed {seed}")
+        document.set("seed", plain(seed), f"--seed {seed}")
     for key, value, origin in overrides:
-        document.set(key, _plain(value), origin)
+        document.set(key, plain(value), origin)
     try:
         scenario = validate(_SCENARIO, document.data)
         choice = choose_protocol(scenario.protocol, context)
-        world = build_world(scenario, context, choice.cls.max_sinks)
-        if "position" in choice.needs and world.tracks is None:
-            message = f"{choice.label} needs positions, and this topology has none"
-            raise BadKeys([(("topology",), message)])
-        if "rssi" in choice.needs and world.layout.links is not None:
-            message = f"{choice.label} needs signal strengths, and fixed links have none"
-            raise BadKeys([(("topology",), f"{message}; use a topology of positions")])
+        world = build_world(scenario, context, choice.max_sinks)
+        choice = place_exceptions(choice, scenario.protocol, world.names)
+        for each in choice.all:
+            _require_needs(each, world)
         if scenario.ip is False and (world.programs or choice.in_kernel):
             user = "programs need" if world.programs else f"{choice.label} needs"
             raise BadKeys([(("ip",), f"{user} the interfaces that this turns off; remove it")])
     except BadKeys as error:
         raise InputError("\n".join(document.explain(*each) for each in error.problems)) from None
     context.warnings += [*missing_units(document.data), *without_effect(world)]
+    if choice.overrides("on_sink_start"):
+        _warn_of_untold_sinks(choice, world, context)
     if choice.name in BUNDLED and (overload := foresee_overload(world, choice.values)):
         context.warn(("protocol",), overload)
     if (
@@ -132,26 +130,38 @@ def load(
     )
 
 
-def _plain(data: Any) -> Any:
-    """A copy of what a script gave, with NumPy's values and paths as a file would have them."""
+def _require_needs(choice: ProtocolChoice, world: World) -> None:
+    if {"position", "locations"}.intersection(choice.needs) and world.tracks is None:
+        raise bad_key(("topology",), f"{choice.label} needs positions, and this topology has none")
+    if "rssi" in choice.needs and world.layout.links is not None:
+        message = f"{choice.label} needs signal strengths, and fixed links have none"
+        raise bad_key(("topology",), f"{message}; use a topology of positions")
+
+
+def _warn_of_untold_sinks(choice: ProtocolChoice, world: World, context: Context) -> None:
+    """The swarms and eCQRouting do better for being told, and find an untold sink all the same."""
+    relies = not all(getattr(each.cls, "_finds_untold_sinks", False) for each in choice.all)
+    if relies and (drawn := [flow.index for flow in world.script.flows if None in flow.dsts]):
+        context.warn(
+            ("traffic",),
+            f"flow {drawn[0]} redraws its destination for each packet, so no node is told that it "
+            f"is a sink, and {choice.label}, which relies on sinks to announce themselves, may "
+            "not reach it; leave out `redraw`, and use `count` for many pairs",
+        )
+
+
+def plain(data: Any) -> Any:
+    """A copy of what a script gave, with classes, NumPy's values and paths as a file has them."""
     if isinstance(data, type | Protocol):
-        raise InputError(_explain_class(data if isinstance(data, type) else type(data)))
+        return name_class(data)
     if hasattr(data, "tolist"):
         return data.tolist()
     if isinstance(data, Mapping):
-        return {_plain(key): _plain(value) for key, value in data.items()}
+        return {plain(key): plain(value) for key, value in data.items()}
     if isinstance(data, list | tuple):
-        items = map(_plain, data)
+        items = map(plain, data)
         return list(items) if isinstance(data, list) else tuple(items)
     return os.fspath(data) if isinstance(data, os.PathLike) else copy.deepcopy(data)
-
-
-def _explain_class(cls: type) -> str:
-    file = getattr(sys.modules.get(cls.__module__), "__file__", None)
-    start = f"{cls.__name__} is a class, where a name is expected"
-    if file is None:
-        return f'{start}; save it in a file, and write "FILE.py:{cls.__name__}"'
-    return f'{start}; write "{os.path.relpath(file)}:{cls.__name__}"'
 
 
 def _read_scenario(file: TextFile) -> Document:
@@ -186,11 +196,14 @@ def _find(path: Path) -> Path:
 
 def _switch_protocol(document: Document, name: str, context: Context) -> None:
     """Parameters belong to their protocol, so they stay only if it does."""
-    origin = f"--protocol {name}"
+    is_class = isinstance(name, GivenClass)
+    origin = f"--protocol {name.rpartition(':')[2] if is_class else name}"
     current = document.get("protocol")
     spec = {str(k).lower(): v for k, v in current.items()} if isinstance(current, dict) else {}
-    same = _identity(str(spec.pop("name", ""))) == _identity(name)
-    if parts := split_file(name):  # on the command line, a path starts where the user is
+    before = spec.pop("name", "")
+    by_class = is_class or isinstance(before, GivenClass)
+    same = _identity(str(before), by_class) == _identity(name, by_class)
+    if (parts := split_file(name)) and not is_class:  # a path starts where the user is
         name = f"{Path(parts[0]).absolute()}:{parts[1]}"
     if not same:
         if spec:
@@ -199,5 +212,5 @@ def _switch_protocol(document: Document, name: str, context: Context) -> None:
     document.set("protocol.name", name, origin)
 
 
-def _identity(name: str) -> str:
-    return name.rpartition("/")[2].lower()
+def _identity(name: str, by_class: bool) -> str:
+    return name.rpartition(":" if by_class and ":" in name else "/")[2].lower()

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from controller.live.disturbances import Disturbances
 from controller.live.history import History
 from controller.live.trails import Trails
+from controller.measures.own import OwnMeasures
 from controller.run import Run
 from emulator.radio.network import Network
 from emulator.units import to_s
@@ -51,6 +52,7 @@ class Scene:
             "history": self._history.encoded(ended=ended),
             "marks": _encode(self._disturbances.marks()),
             "faults": _encode(self._disturbances.standing()),
+            "own": _encode(run.measures[OwnMeasures].summarise_later()),
             "nodes": await self._list(self._nodes(time_ns)),
             "reach": await self._list(self._reach()),
             "hops": await self._list(self.trails.recent(time_ns)),
@@ -129,7 +131,7 @@ class Scene:
                 "name": flow.settings.name,
                 "src": flow.src,
                 "dsts": flow.dsts,
-                "rate": None if flow.of_programs else flow.settings.rate,
+                "rate": flow.settings.rate if flow.has_rate else None,
                 "start_s": to_s(flow.start_ns),
                 "running": flow.index in traffic.running and run.state != "done",
                 "sent": (totals := run.tally.flows[flow.index]).sent,

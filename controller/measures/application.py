@@ -39,7 +39,8 @@ class Application(Observer):
         self._responses.note_sleep(node, asleep, time_ns)
 
     def on_fate(self, fate: Fate) -> None:
-        self._responses.count_fate(fate)
+        if fate.sent_ns >= self._tally.since_ns:
+            self._responses.count_fate(fate)
 
     def summarise(self, now_ns: int) -> ApplicationSummary:
         roster, flows = self._script.roster, self._script.flows

@@ -6,12 +6,10 @@ is judged by following its next hops over the true graph, and not by what its no
 
 import math
 from collections.abc import Mapping
-from pathlib import Path
 from typing import NamedTuple
 
 from controller.measures.windows import mean
-from controller.results.observer import Inspect, Keys, Observed, Observer
-from controller.results.tables import write_table
+from controller.results.observer import Inspect, Keys, Observed, Observer, Rows
 from emulator.medium.medium import Medium
 from emulator.radio.station import Frame
 from emulator.units import to_ns, to_s
@@ -136,11 +134,9 @@ class Convergence(Observer):
             "optimal_share": mean(shares),
         }
 
-    def write(self, folder: Path) -> None:
+    def table(self) -> Rows:
         rows = ((x.time_s, *x.standing, x.transmitted_bytes) for x in self.looks)
-        write_table(
-            folder / self.files[0], ["time_s", *Standing._fields, "transmitted_bytes"], rows
-        )
+        return ["time_s", *Standing._fields, "transmitted_bytes"], rows
 
 
 def _interval_s(run: Observed) -> float:

@@ -9,6 +9,7 @@ from controller.clocks.virtual import VirtualClock
 from controller.placement.base import Placement
 from controller.results.observer import Observer
 from emulator.medium.medium import Medium
+from emulator.units import NEVER
 
 _POLL_S = 0.01
 
@@ -29,14 +30,16 @@ class Looks:
         self._clock = clock
         self._patience_s = patience_s
 
-    async def run(self) -> None:
-        if not self._due_ns:
-            await self._clock.run()
-        elif isinstance(self._clock, VirtualClock):
-            while await self._clock.run_until(min(self._due_ns.values())):
-                await self._look(self._medium.time_ns)
-        else:
-            await self._look_beside(self._clock)
+    async def run(self, stop_ns: int) -> None:
+        clock = self._clock
+        if not isinstance(clock, VirtualClock):
+            await (self._look_beside(clock) if self._due_ns else clock.run())
+            return
+        while (due_ns := min(self._due_ns.values(), default=NEVER)) <= stop_ns:
+            if not await clock.run_until(due_ns):
+                return
+            await self._look(self._medium.time_ns)
+        await clock.run_until(stop_ns)
 
     async def _look_beside(self, clock: Clock) -> None:
         """The real clock waits for nobody."""

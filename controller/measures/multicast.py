@@ -20,15 +20,16 @@ class Multicast(Observer):
         self.transmissions: Counter[int] = Counter()  # by flow
         self._world = run.experiment.world
         self._ledger = run.ledger
+        self._since_ns = run.tally.since_ns
         self._delivered: Counter[tuple[int, int]] = Counter()  # by flow and sink
         self._trees: dict[int, BestTree] = {}
 
     def on_transmission(self, frame: Frame, receivers: list[int]) -> None:
-        if frame.copy and (flow := self._ledger.flow_of(frame.copy[0])) is not None:
+        if frame.copy and (flow := self._ledger.flow_of(frame.copy[0], self._since_ns)) is not None:
             self.transmissions[flow] += 1
 
     def on_fate(self, fate: Fate) -> None:
-        if fate.outcome == "delivered":
+        if fate.outcome == "delivered" and fate.sent_ns >= self._since_ns:
             self._delivered[fate.flow, fate.dst] += 1
 
     def finish(self) -> None:

@@ -11,13 +11,16 @@ from controller.measures.diagnosis import Diagnosis
 from controller.measures.energy import Energy
 from controller.measures.mac_events import MacEvents
 from controller.measures.multicast import Multicast
+from controller.measures.own import OwnMeasures
 from controller.measures.population import Population
+from controller.measures.round_trips import RoundTrips
 from controller.measures.routing_load import RoutingLoad
 from controller.results.capture import Capture
 from controller.results.ledger import Fate
 from controller.results.observer import Keys, Observed, Observer
 from controller.results.recorder import Recorder
 from controller.results.shapes import FlowSummary
+from controller.results.tables import write_table
 from emulator.world.flows import Flow
 
 # In the order of their keys in the summary, and so of a sweep's columns.
@@ -30,6 +33,8 @@ MEASURES: tuple[type[Observer], ...] = (
     Convergence,
     RoutingLoad,
     Population,
+    OwnMeasures,
+    RoundTrips,
     Diagnosis,
     Recorder,
     Capture,
@@ -79,7 +84,8 @@ class Panel:
 
     def write(self, folder: Path) -> None:
         for measure in self.measures:
-            measure.write(folder)
+            if table := measure.table():
+                write_table(folder / measure.files[0], *table)
 
     def summarise(self, now_ns: int) -> dict[str, Any]:
         return {
@@ -87,6 +93,9 @@ class Panel:
             "measures": _merged(each.conclude() for each in self.measures if self._finished),
             "flows": [self.summarise_flow(flow, now_ns) for flow in self._run.medium.script.flows],
         }
+
+    def summarise_later(self) -> dict[str, Any]:
+        return _merged(measure.summarise_later() for measure in self.measures)
 
     def summarise_flow(self, flow: Flow, now_ns: int) -> FlowSummary:
         parts = (measure.summarise_flow(flow, now_ns) for measure in self.measures)

@@ -2,11 +2,10 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from pathlib import Path
 from typing import Any
 
 from controller.measures.windows import Windowed, mean
-from controller.results.observer import Keys, Observed
+from controller.results.observer import Keys, Observed, Rows
 from emulator import wire
 from emulator.radio.station import Frame
 
@@ -49,6 +48,5 @@ class Population(Windowed):
     def conclude(self) -> Keys:
         return {"agents_mean": mean(self.series()) if self._identify else None}
 
-    def write(self, folder: Path) -> None:
-        if self._identify:
-            super().write(folder)
+    def table(self) -> Rows | None:
+        return super().table() if self._identify else None

@@ -2,10 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 
-from controller.results.observer import Observed, Observer
-from controller.results.tables import write_table
+from controller.results.observer import Observed, Observer, Rows
 from emulator.units import to_ns, to_s
 
 
@@ -41,6 +39,6 @@ class Windowed(Observer):
         windows = range(self.run.medium.time_ns // self._window_ns)
         return (self._figure(self._sums[k]) for k in windows)
 
-    def write(self, folder: Path) -> None:
+    def table(self) -> Rows | None:
         rows = ((to_s(k * self._window_ns), x) for k, x in enumerate(self.series(), 1))
-        write_table(folder / self.files[0], ["time_s", self.column], rows)
+        return ["time_s", self.column], rows

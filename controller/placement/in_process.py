@@ -1,12 +1,15 @@
 """Nodes inside the controller's process: the same bytes, and no sockets."""
 
 import asyncio
+import contextlib
 import os
 import time
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from controller.placement.base import Census, Placement
 from emulator.medium.medium import Medium
+from node_daemon.api import Protocol
 from node_daemon.runtime.host import Host
 from node_daemon.runtime.setup import Setup
 from node_daemon.runtime.watchdog import Watchdog
@@ -24,10 +27,35 @@ class InProcess(Placement):
 
     async def open(self) -> None:
         self._watchdog = Watchdog(self.host, self._timeout_s)
+        self._watchdog.arm()
 
     async def close(self) -> None:
+        self.stop_watching()
+
+    def stop_watching(self) -> None:
         if self._watchdog:
             self._watchdog.close()
+
+    @contextlib.contextmanager
+    def watched(self) -> Iterator[None]:
+        """For a run in steps, between which the watchdog's signal may be another run's."""
+        if self._watchdog:
+            self._watchdog.arm()
+        try:
+            yield
+        finally:
+            if self._watchdog:
+                self._watchdog.disarm()
+
+    def lend(self, nodes: Iterable[int]) -> None:
+        """Between steps, for protocols that a script may have made do something."""
+        self.host.lend(nodes, self._medium.time_ns)
+        self._medium.submit(self.host.take_outputs())
+
+    def protocol(self, node: int, now_ns: int) -> Protocol | None:
+        """The live object, if the node is running."""
+        self.host.lend([node], now_ns)
+        return self.host.nodes[node].protocol if node in self.host.nodes else None
 
     def window(self, limit_ns: int) -> None:
         medium, host = self._medium, self.host

@@ -14,9 +14,11 @@ from typing import Any
 from ruamel.yaml import YAML
 
 from controller.experiment.loading import Experiment
+from controller.experiment.protocol_choice import ProtocolChoice
 from controller.results.shapes import Summary
 from emulator.errors import InputError
 from emulator.scenario.events import Event
+from emulator.scenario.schema import EXCEPT
 from node_daemon.runtime.loader import split_file
 
 _OURS = ("scenario.yaml", "summary.json", "inputs")
@@ -103,11 +105,14 @@ def _fresh(parent: Path, name: str) -> Path:
 def resolve(experiment: Experiment, clock: str) -> tuple[dict[str, Any], dict[str, bytes]]:
     """The scenario with every default filled in, and the files for `inputs/`."""
     protocol = experiment.protocol
-    inputs = dict(protocol.sources.files)
+    inputs = protocol.files
     document: dict[Any, Any] = experiment.world.scenario.document() | {"clock": clock}
-    name = f"inputs/{protocol.label}" if split_file(protocol.name) else protocol.name
-    params = protocol.params.model_dump(mode="json", by_alias=True)
-    document["protocol"] = {"name": name, **params}
+    document["protocol"] = _resolved(protocol)
+    if protocol.exceptions:
+        document["protocol"][EXCEPT] = [
+            {"nodes": [experiment.world.names[node] for node in each.nodes], **_resolved(each)}
+            for each in protocol.exceptions
+        ]
     for (*keys, last), file in experiment.files.items():
         name = Path(file.name).name
         while inputs.setdefault(name, file.raw) != file.raw:
@@ -126,6 +131,12 @@ def resolve(experiment: Experiment, clock: str) -> tuple[dict[str, Any], dict[st
         inputs |= {prefix + name: content for name, content in tree.items()}
         document["programs"][program]["files"][index] = f"inputs/{prefix}{top}"
     return document, inputs
+
+
+def _resolved(protocol: ProtocolChoice) -> dict[str, Any]:
+    named = split_file(protocol.name)
+    name = f"inputs/{Path(named[0]).name}:{named[1]}" if named else protocol.name
+    return {"name": name, **protocol.params.model_dump(mode="json", by_alias=True)}
 
 
 def _under(files: dict[str, bytes], top: str) -> dict[str, bytes]:

@@ -21,6 +21,7 @@ class Fate(NamedTuple):
     outcome: Literal["delivered", "dropped", "in_flight"]
     reason: str | None = None
     hops: int | None = None
+    asked_ns: int | None = None  # of a reply: when its request was made
 
 
 @dataclass(slots=True)
@@ -32,6 +33,7 @@ class _Open:
     size: int
     sent_ns: int
     copies: dict[int, int]  # by undecided destination
+    asked_ns: int | None
     reasons: dict[int, str] = field(default_factory=dict)  # the latest named loss of a copy
     alive: int = 0  # copies, for decided destinations too
     missed: dict[int, str] | None = None  # why nodes missed a broadcast, until they get a copy
@@ -47,17 +49,19 @@ class Ledger:
     """Any delivery wins. A packet is dropped when its last copy dies."""
 
     def __init__(
-        self, on_sent: Callable[[int, int], None], on_fate: Callable[[Fate], None]
+        self, on_sent: Callable[[int, int, int], None], on_fate: Callable[[Fate], None]
     ) -> None:
         self._on_sent = on_sent
         self._on_fate = on_fate
         self._open: dict[int, _Open] = {}
         self._holdings: dict[int, dict[Copy, int]] = defaultdict(dict)  # by node
 
-    def create(self, node: int, copy: Copy, flow: int, size: int, time_ns: int) -> None:
+    def create(
+        self, node: int, copy: Copy, flow: int, size: int, time_ns: int, asked_ns: int | None = None
+    ) -> None:
         packet, dsts = copy
-        self._open[packet] = _Open(flow, node, size, time_ns, dict.fromkeys(dsts, 0))
-        self._on_sent(flow, len(dsts))
+        self._open[packet] = _Open(flow, node, size, time_ns, dict.fromkeys(dsts, 0), asked_ns)
+        self._on_sent(flow, len(dsts), time_ns)
         self.hold(node, copy)
 
     def hold(self, holder: int | None, copy: Copy) -> None:
@@ -101,18 +105,22 @@ class Ledger:
             for _ in range(count):
                 self.release(None, copy, reason, time_ns)
 
-    def deliver(self, node: int, packet: int, hops: int, time_ns: int) -> None:
-        if packet in self._open and node in self._open[packet].copies:
-            self._close(packet, node, time_ns, "delivered", hops=hops)
+    def deliver(
+        self, node: int, packet: int, hops: int, time_ns: int
+    ) -> tuple[int, int, int] | None:
+        if not ((entry := self._open.get(packet)) and node in entry.copies):
+            return None
+        self._close(packet, node, time_ns, "delivered", hops=hops)
+        return entry.flow, entry.src, entry.sent_ns
 
-    def flow_of(self, packet: int) -> int | None:
-        """The flow of a packet while any copy of it exists."""
+    def flow_of(self, packet: int, since_ns: int = 0) -> int | None:
+        """The flow of a packet while any copy of it exists, unless it was made before a time."""
         entry = self._open.get(packet)
-        return entry.flow if entry else None
+        return entry.flow if entry and entry.sent_ns >= since_ns else None
 
-    def undecided(self) -> int:
+    def undecided(self, since_ns: int = 0) -> int:
         """While a run goes on: the packets with a copy on the books."""
-        return sum(len(entry.copies) for entry in self._open.values())
+        return sum(len(entry.copies) for entry in self._open.values() if entry.sent_ns >= since_ns)
 
     def settle(self, found: Iterable[Copy], time_ns: int) -> None:
         """At the end: what is in flight is what a search of queues, air and nodes has found."""
@@ -133,4 +141,4 @@ class Ledger:
         entry = self._open[packet]
         del entry.copies[dst]
         sent = (entry.flow, entry.src, dst, entry.size, entry.sent_ns)
-        self._on_fate(Fate(packet, *sent, time_ns, outcome, reason, hops))
+        self._on_fate(Fate(packet, *sent, time_ns, outcome, reason, hops, entry.asked_ns))

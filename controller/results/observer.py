@@ -1,6 +1,7 @@
 """What watches a run: each measure, the recorder and the capture."""
 
-from collections.abc import Awaitable, Callable, Iterable, Mapping
+from collections import Counter
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
@@ -9,11 +10,13 @@ from controller.experiment.loading import Experiment
 from controller.experiment.options import Options
 from controller.results.ledger import Fate, Ledger
 from controller.results.tally import Tally
+from emulator.agenda import SAMPLE
 from emulator.medium.medium import Medium
 from emulator.radio.station import Frame
 from emulator.world.flows import Flow
 
 Keys = Mapping[str, Any]
+Rows = tuple[Sequence[str], Iterable[Sequence[object]]]  # after their header
 # What these nodes' protocols show, by node; None if one of them did not answer.
 Inspect = Callable[[list[int]], Awaitable[dict[int, Any] | None]]
 
@@ -26,14 +29,27 @@ class Observed:
     options: Options
     medium: Medium
     ledger: Ledger
-    tally: Tally
+    tally: Tally  # of the packets that the summary counts
+    whole: Tally  # of those of the warm-up too
     folder: Path | None
     fail: Callable[[OSError], None]  # ends the run, and keeps its results
 
     def span_ns(self, flow: Flow, now_ns: int) -> tuple[int, int]:
-        """When a flow has run, so far."""
-        stop_ns = self.medium.traffic.stopped_ns.get(flow.index, now_ns)
-        return flow.start_ns, max(flow.start_ns, stop_ns)
+        """When a flow has run after the warm-up, so far."""
+        start_ns = max(flow.start_ns, self.tally.since_ns)
+        return start_ns, max(start_ns, self.medium.traffic.stopped_ns.get(flow.index, now_ns))
+
+    def after_warmup(self, read: Callable[[], Mapping[str, int]]) -> Callable[[], dict[str, int]]:
+        """Some of the medium's counters, less what they were when the warm-up ended."""
+        warmup_ns, before = self.tally.since_ns, Counter[str]()
+        if warmup_ns:
+            self.medium.agenda.at(warmup_ns, lambda: before.update(read()), rank=SAMPLE)
+
+        def since() -> dict[str, int]:
+            warm = self.medium.time_ns > warmup_ns
+            return {key: (count - before[key]) * warm for key, count in read().items()}
+
+        return since
 
 
 class Observer:
@@ -53,7 +69,7 @@ class Observer:
         """A transmission ended, and these nodes will be given it."""
 
     def on_fate(self, fate: Fate) -> None:
-        """A packet's outcome for one destination is known."""
+        """A packet's outcome for one destination is known. The warm-up's packets come too."""
 
     def on_sleep(self, node: int, asleep: bool, time_ns: int) -> None:
         """A node fell asleep or woke."""
@@ -66,6 +82,10 @@ class Observer:
 
     def summarise(self, now_ns: int) -> Keys:
         """Its keys of the summary, so far."""
+        return {}
+
+    def summarise_later(self) -> Keys:
+        """Its keys that come after those of the first release, whose columns keep their places."""
         return {}
 
     def summarise_flow(self, flow: Flow, now_ns: int) -> Keys:
@@ -83,5 +103,6 @@ class Observer:
     def flush(self) -> None:
         """Write out what it has buffered, in case the process is killed."""
 
-    def write(self, folder: Path) -> None:
-        """Write its files, once the run is over."""
+    def table(self) -> Rows | None:
+        """The header and the rows of its first file, if that is written once the run is over."""
+        return None

@@ -1,19 +1,88 @@
 """Writes a run's tables as it goes."""
 
 from dataclasses import astuple
+from typing import Any, NamedTuple
 
 from controller.results.ledger import Fate
 from controller.results.observer import Observed, Observer
 from controller.results.tables import Table
 from controller.results.tally import Totals
 from emulator.agenda import SAMPLE
-from emulator.radio.energy import STATES
+from emulator.medium.medium import Medium
+from emulator.names import Names, NodeId
+from emulator.radio.station import FRAME_COUNTERS
 from emulator.units import to_ns, to_s
 
-_PACKETS = "packet flow src dst size_bytes sent_s ended_s outcome reason hops delay_s"
-_FRAMES = "data_frames control_frames control_bytes"
+_FRAMES = " ".join(FRAME_COUNTERS)
 _SERIES = f"time_s sent delivered dropped goodput_bps delay_mean_s {_FRAMES} nodes_up"
-_COUNTERS = f"{_FRAMES} frames_sent bytes_sent frames_received"
+_COUNTERS = (*FRAME_COUNTERS, "frames_sent", "bytes_sent", "frames_received")
+
+
+class PacketRow(NamedTuple):
+    packet: int
+    flow: int
+    src: NodeId
+    dst: NodeId
+    size_bytes: int
+    sent_s: float
+    ended_s: float | None
+    outcome: str
+    reason: str | None
+    hops: int | None
+    delay_s: float | None
+
+
+class NodeRow(NamedTuple):
+    node: NodeId
+    state: str
+    x: float | None
+    y: float | None
+    restarts: int
+    data_frames: int
+    control_frames: int
+    control_bytes: int
+    frames_sent: int
+    bytes_sent: int
+    frames_received: int
+    # With the `energy` key:
+    sleep_s: float = 0.0
+    listen_s: float = 0.0
+    receive_s: float = 0.0
+    transmit_s: float = 0.0
+    energy_j: float = 0.0
+    battery: float = 1.0
+
+
+def packet_row(fate: Fate, names: Names) -> PacketRow:
+    return PacketRow(
+        fate.packet,
+        fate.flow,
+        names[fate.src],
+        names[fate.dst],
+        fate.size,
+        to_s(fate.sent_ns),
+        None if fate.outcome == "in_flight" else to_s(fate.ended_ns),
+        fate.outcome,
+        fate.reason,
+        fate.hops,
+        to_s(fate.ended_ns - fate.sent_ns) if fate.outcome == "delivered" else None,
+    )
+
+
+def node_rows(medium: Medium, names: Names, time_ns: int) -> list[NodeRow]:
+    rows, meter = [], medium.air.meter
+    for node, station in enumerate(medium.stations):
+        position = medium.network.position(node, time_ns) or (None, None)
+        figures: list[Any] = [
+            *position,
+            max(0, station.life),
+            *(getattr(station, key) for key in _COUNTERS),
+        ]
+        if meter:
+            figures += [to_s(round(ns)) for ns in meter.times_ns(node, time_ns)]
+            figures += [meter.used_j(node, time_ns), meter.level(node, time_ns)]
+        rows.append(NodeRow(names[node], station.state, *figures))
+    return rows
 
 
 class Recorder(Observer):
@@ -27,15 +96,12 @@ class Recorder(Observer):
         folder, world, medium, on_error = run.folder, run.experiment.world, run.medium, run.fail
         self._names = world.names
         self._medium = medium
-        self._tally = run.tally
+        self._tally = run.whole
         self._interval_ns = to_ns(world.scenario.sample_interval)
-        self._packets = Table(folder / "packets.csv", _PACKETS.split(), on_error)
+        self._packets = Table(folder / "packets.csv", PacketRow._fields, on_error)
         self._series = Table(folder / "timeseries.csv", _SERIES.split(), on_error)
-        energy = [*(f"{state}_s" for state in STATES), "energy_j", "battery"]
-        columns = ["node", "state", "x", "y", "restarts", *_COUNTERS.split()]
-        self._nodes = Table(
-            folder / "nodes.csv", columns + energy * bool(medium.air.meter), on_error
-        )
+        self._width = len(NodeRow._fields) - len(NodeRow._field_defaults) * (not medium.air.meter)
+        self._nodes = Table(folder / "nodes.csv", NodeRow._fields[: self._width], on_error)
         self._sampled_ns = 0
         self._before = self._counts()
         medium.agenda.at(self._interval_ns, self._tick, rank=SAMPLE)
@@ -45,18 +111,11 @@ class Recorder(Observer):
         return run.folder is not None
 
     def on_fate(self, fate: Fate) -> None:
-        names = self._names
-        self._packets.add(
-            *(fate.packet, fate.flow, names[fate.src], names[fate.dst], fate.size),
-            to_s(fate.sent_ns),
-            None if fate.outcome == "in_flight" else to_s(fate.ended_ns),
-            *(fate.outcome, fate.reason, fate.hops),
-            to_s(fate.ended_ns - fate.sent_ns) if fate.outcome == "delivered" else None,
-        )
+        self._packets.add(*packet_row(fate, self._names))
 
     def _counts(self) -> list[int]:
         stations = self._medium.stations
-        frames = [sum(getattr(station, key) for station in stations) for key in _FRAMES.split()]
+        frames = [sum(getattr(station, key) for station in stations) for key in FRAME_COUNTERS]
         return [*frames, *astuple(self._tally.total)]
 
     def _tick(self) -> None:
@@ -84,16 +143,7 @@ class Recorder(Observer):
         time_ns = self._medium.time_ns
         if time_ns > self._sampled_ns:
             self._sample(time_ns)
-        self._add_nodes(time_ns)
+        for row in node_rows(self._medium, self._names, time_ns):
+            self._nodes.add(*row[: self._width])
         for table in (self._series, self._nodes, self._packets):
             table.close()
-
-    def _add_nodes(self, time_ns: int) -> None:
-        counters, meter, table = _COUNTERS.split(), self._medium.air.meter, self._nodes
-        for node, station in enumerate(self._medium.stations):
-            position = self._medium.network.position(node, time_ns) or (None, None)
-            figures = [getattr(station, key) for key in counters]
-            if meter:
-                figures += [to_s(round(ns)) for ns in meter.times_ns(node, time_ns)]
-                figures += [meter.used_j(node, time_ns), meter.level(node, time_ns)]
-            table.add(self._names[node], station.state, *position, max(0, station.life), *figures)

@@ -22,6 +22,7 @@ from emulator.radio.energy import STATES
 from emulator.scenario.document import Document
 from emulator.scenario.schema import Scenario
 from emulator.scenario.validation import validate
+from emulator.units import to_ns, to_s
 from emulator.world.context import Context
 from emulator.world.world import World, build_world
 
@@ -80,8 +81,9 @@ def read_run(path: Path) -> SavedRun:
     _expect(path / "scenario.yaml", "nodes", len(world.names), summary["nodes"])
     _expect(path / "nodes.csv", "nodes", len(states), summary["nodes"])
     if summary["status"] != "failed":  # which may have been for want of room to write
-        _expect(path / "packets.csv", "packets", len(packets.flow), summary["sent"])
-        _expect(path / "packets.csv", "deliveries", packets.delivered.sum(), summary["delivered"])
+        delivered = packets.delivered[packets.sent_s >= to_s(to_ns(world.scenario.warmup or 0))]
+        _expect(path / "packets.csv", "packets", len(delivered), summary["sent"])
+        _expect(path / "packets.csv", "deliveries", delivered.sum(), summary["delivered"])
         reached_s = series["time_s"].max(initial=0)
         _expect(path / "timeseries.csv", "seconds", reached_s, summary["time_s"])
     return SavedRun(path, summary, world, packets, series, states, energy)

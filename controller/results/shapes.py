@@ -55,6 +55,16 @@ class FlowSummary(MulticastSummary):
     delivered: int
     goodput_bps: float
     delay_mean_s: float | None
+    round_trip_mean_s: NotRequired[float | None]  # with `reply`
+
+
+class RecordSummary(TypedDict):
+    n: int
+    mean: float
+    min: float
+    p50: float
+    p99: float
+    max: float
 
 
 class Failure(TypedDict):
@@ -148,3 +158,7 @@ class Summary(ApplicationSummary, EnergySummary):
     programs: list[ProgramSummary]
     control_drops: dict[str, int]
     ip_drops: dict[str, int]
+    counts: dict[str, float]
+    records: dict[str, RecordSummary]
+    round_trip_mean_s: NotRequired[float | None]  # if a flow has `reply`
+    warmup_s: NotRequired[float]

@@ -24,6 +24,7 @@ class Totals:
     payload_bits: int = 0
     delay_ns: int = 0
     hops: int = 0
+    round_trip_ns: int = 0  # of replies, each from when its request was made
 
     @property
     def delay_mean_s(self) -> float | None:
@@ -34,18 +35,23 @@ class Totals:
 
 
 class Tally:
-    def __init__(self) -> None:
+    def __init__(self, since_ns: int = 0) -> None:
+        self.since_ns = since_ns  # packets made before this are left out
         self.total = Totals()
         self.flows: dict[int, Totals] = defaultdict(Totals)
         self.drops: Counter[str] = Counter()
         self.in_flight = 0
         self.delays_ns = array("q")
+        self._percentiles: tuple[int, float | None, float | None] = 0, None, None
 
-    def count_sent(self, flow: int, destinations: int) -> None:
-        self.total.sent += destinations
-        self.flows[flow].sent += destinations
+    def count_sent(self, flow: int, destinations: int, time_ns: int) -> None:
+        if time_ns >= self.since_ns:
+            self.total.sent += destinations
+            self.flows[flow].sent += destinations
 
     def count_fate(self, fate: Fate) -> None:
+        if fate.sent_ns < self.since_ns:
+            return
         if fate.outcome == "in_flight":
             self.in_flight += 1
         elif fate.reason:
@@ -60,8 +66,12 @@ class Tally:
                 totals.payload_bits += fate.size * 8
                 totals.delay_ns += fate.ended_ns - fate.sent_ns
                 totals.hops += fate.hops or 0
+                if fate.asked_ns is not None:
+                    totals.round_trip_ns += fate.ended_ns - fate.asked_ns
 
-    def delay_percentile_s(self, percent: float) -> float | None:
-        if not self.delays_ns:
-            return None
-        return float(np.percentile(self.delays_ns, percent, method="inverted_cdf")) / NS_PER_S
+    def delay_percentiles_s(self) -> tuple[float | None, float | None]:
+        """The median and the 99th. They are kept, since a script may ask at every step."""
+        if self._percentiles[0] != len(self.delays_ns):
+            found = np.percentile(self.delays_ns, (50, 99), method="inverted_cdf") / NS_PER_S
+            self._percentiles = len(self.delays_ns), float(found[0]), float(found[1])
+        return self._percentiles[1:]

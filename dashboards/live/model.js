@@ -11,6 +11,7 @@ export const run = {
   flows: [],
   marks: [],
   history: [],
+  own: { counts: {}, records: {} },
   faults: { cut: [], set: [], sides: [] },
   altered: [], // [a, b] for each direction that differs from the scenario's
 };

@@ -1,7 +1,7 @@
 // The totals, the flows and the events beside the map, and the counts below it.
 
 import { byId, element, refill, setText, swatch } from "./dom.js";
-import { count, moment, percent } from "./format.js";
+import { count, moment, number, percent } from "./format.js";
 import { happenings } from "./marks.js";
 import { flowEnds, pick, run, view } from "./model.js";
 import { seriesColour } from "./palette.js";
@@ -63,12 +63,25 @@ function eventRow({ atS, text, tone }) {
   return element("li", {}, time, element("span", { className: "name", title: text }, text));
 }
 
+function updateOwn() {
+  const spread = (r) => `mean ${number(r.mean)}, ${number(r.min)} to ${number(r.max)}`;
+  const rows = [
+    ...Object.entries(run.own.counts).map(([name, total]) => [name, count(total)]),
+    ...Object.entries(run.own.records).map(([name, found]) => [name, spread(found)]),
+  ];
+  byId("own").hidden = !rows.length;
+  refill(byId("own-list"), rows, () => rows.flatMap(([name, text]) => {
+    return [element("dt", { title: name }, name), element("dd", {}, text)];
+  }));
+}
+
 export function updateSidebar() {
   const { sent, delivered, dropped } = run.status;
   setText(byId("ratio"), percent(sent ? delivered / sent : null));
   setText(byId("totals"), `${count(delivered)} of ${count(sent)} packets; ${count(dropped)} dropped`);
   setText(byId("description"), run.setup.description ?? "");
   updateFlows();
+  updateOwn();
   const events = happenings().reverse();
   refill(byId("events"), events, () => events.map(eventRow));
   for (const kind of ["up", "asleep", "dead"]) {

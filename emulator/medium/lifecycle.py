@@ -31,6 +31,8 @@ class Lifecycle:
         self._scheduled_asleep: set[int] = set()
         self._forced: dict[int, dict[int, bool]] = defaultdict(dict)  # asleep or not, by fault
         self._course_epoch: dict[int, int] = defaultdict(int)
+        located = range(len(self._stations)) if "locations" in self._needs else ()
+        self._locations = {node: self._course(node) for node in located}
 
     def start(self, node: int) -> None:
         """Start a blank node in place of whatever is there."""
@@ -48,6 +50,8 @@ class Lifecycle:
             readings["link_costs"] = self._air.network.costs(node)
         if "position" in self._needs:
             readings["position"] = self._course(node)
+        if self._locations:
+            readings["locations"] = self._locations
         if "battery" in self._needs:
             readings["battery"] = meter.level(node, self._agenda.now_ns) if meter else 1.0
         if "organisation" in self._needs:
@@ -121,6 +125,11 @@ class Lifecycle:
 
     def course_changed(self, node: int) -> None:
         self._tell(node, "position", self._course)
+        if self._locations:
+            news = {node: self._course(node)}
+            self._locations = self._locations | news  # an input that waits may hold the old one
+            running = [each for each, station in enumerate(self._stations) if not station.down]
+            self._outbox.post(wire.READING, running, "locations", news)
 
     def battery_changed(self, node: int, level: float) -> None:
         self._tell(node, "battery", lambda node: level)

@@ -1,6 +1,6 @@
 """The medium as one machine: nodes' outputs and time go in, nodes' inputs come out."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -35,6 +35,8 @@ class Medium:
         self.crashes: list[Crash] = []
         self.turnaround_ns = to_ns(scenario.turnaround)
         self.agenda = Agenda()
+        # By the kind of a node's record, who is told the time, the node and the record's parts.
+        self.note_takers: dict[int, Callable[..., None]] = {}
         self._books = books
         self._talks: dict[tuple[int, int], int] = {}
         self._outbox = Outbox(self.agenda, self.turnaround_ns)
@@ -141,9 +143,11 @@ class Medium:
             elif kind == wire.RELEASE:
                 books.release(node, record[1], record[2], time_ns)
             elif kind == wire.CREATED:
-                books.create(node, record[1], record[2], record[3], time_ns)
+                books.create(node, record[1], record[2], record[3], time_ns, *record[4:])
             elif kind == wire.DELIVERED:
-                books.deliver(node, record[1], record[2], time_ns)
+                first = books.deliver(node, record[1], record[2], time_ns)
+                if first and self.traffic.replies:
+                    self.traffic.answer(node, *first)
             elif kind == wire.HOLD:
                 books.hold(node, record[1])
             elif kind == wire.SEND_FOR:
@@ -155,3 +159,5 @@ class Medium:
             elif kind == wire.CRASHED:
                 self.crash(node, record[1], record[2], by_protocol=True)
                 return  # the crash has released all that the node held
+            elif take := self.note_takers.get(kind):
+                take(time_ns, node, *record[1:])

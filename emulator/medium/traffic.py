@@ -24,12 +24,15 @@ class Traffic:
         self.roster = roster
         self.running: dict[int, Flow] = {}
         self.stopped_ns: dict[int, int] = {}
+        self.replies: dict[int, Flow] = {}  # by the flow that they answer
         self._agenda = agenda
         self._outbox = outbox
         self._stations = stations
         self._seed = seed
 
     def plan(self, flow: Flow) -> None:
+        if flow.answers is not None:
+            self.replies[flow.answers] = flow
         self._agenda.from_outside(flow.start_ns, FLOW, flow.index, self.start, flow)
         self._agenda.from_outside(flow.stop_ns, FLOW, flow.index, self.stop, flow)
 
@@ -43,10 +46,14 @@ class Traffic:
             span_ns = (flow.start_ns, flow.start_ns, flow.stop_ns)
             times = arrival_times(settings.arrivals, settings.rate, *span_ns, rng)
             self._plan_pair(flow, times, rng)
+        if flow.packets:
+            self._plan_traced(flow, 0)
         for node in self._ends(flow):
             self._tell_start(flow, node)
 
     def stop(self, flow: Flow) -> None:
+        if reply := self.replies.get(flow.index):
+            self.stop(reply)
         self.stopped_ns.setdefault(flow.index, self._agenda.now_ns)
         if not self.running.pop(flow.index, None):
             return
@@ -55,6 +62,12 @@ class Traffic:
                 self._outbox.post(wire.SINK_STOP, (node,), flow.index, flow.src)
             elif self._agenda.now_ns < flow.stop_ns:  # a source knows its planned stop
                 self._outbox.post(wire.SOURCE_STOP, (node,), flow.index)
+
+    def answer(self, node: int, flow: int, src: int, sent_ns: int) -> None:
+        """A packet was delivered. It is answered even if its flow has stopped since."""
+        if reply := self.replies.get(flow):
+            packet = reply.index, (src,), reply.settings.size, sent_ns
+            self._outbox.post(wire.GENERATE, (node,), *packet)
 
     def follow_roles(self) -> None:
         """Stop the flows between nodes that the organisation no longer pairs."""
@@ -70,7 +83,8 @@ class Traffic:
 
     def _ends(self, flow: Flow) -> list[int]:
         """The running nodes with a lasting part in a flow."""
-        ends = flow.dsts if flow.settings.redraw or flow.of_programs else (flow.src, *flow.dsts)
+        has_source = flow.has_rate and not flow.settings.redraw and flow.answers is None
+        ends = (flow.src, *flow.dsts) if has_source else flow.dsts
         return [node for node in ends if node is not None and not self._stations[node].down]
 
     def _tell_start(self, flow: Flow, node: int) -> None:
@@ -96,3 +110,17 @@ class Traffic:
         if not self._stations[src].down:
             self._outbox.post(wire.GENERATE, (src,), flow.index, dsts, flow.settings.size)
         self._plan_pair(flow, times, rng)
+
+    def _plan_traced(self, flow: Flow, number: int) -> None:
+        if number < len(flow.packets):
+            time_ns = flow.packets[number][0]
+            self._agenda.from_outside(time_ns, FLOW, flow.index, self._traced, flow, number)
+
+    def _traced(self, flow: Flow, number: int) -> None:
+        assert flow.src is not None
+        if flow.index not in self.running:
+            return
+        if not self._stations[flow.src].down:
+            packet = flow.index, flow.dsts, flow.packets[number][1]
+            self._outbox.post(wire.GENERATE, (flow.src,), *packet)
+        self._plan_traced(flow, number + 1)

@@ -9,6 +9,7 @@ from emulator.units import NEVER
 from emulator.wire import Copy, Input
 
 NODE_STATES = ("up", "asleep", "killed", "crashed", "depleted", "absent")
+FRAME_COUNTERS = ("data_frames", "control_frames", "control_bytes")  # of a station
 
 
 @dataclass(slots=True)
@@ -48,7 +49,9 @@ class Frame:
 class Books(Protocol):
     """Whoever accounts for packets. A holder is a node's address, or None for the medium."""
 
-    def create(self, node: int, copy: Copy, flow: int, size: int, time_ns: int) -> None: ...
+    def create(
+        self, node: int, copy: Copy, flow: int, size: int, time_ns: int, asked_ns: int | None = None
+    ) -> None: ...
 
     def hold(self, holder: int | None, copy: Copy) -> None: ...
 
@@ -58,7 +61,10 @@ class Books(Protocol):
 
     def release_all(self, node: int, reason: str, time_ns: int) -> None: ...
 
-    def deliver(self, node: int, packet: int, hops: int, time_ns: int) -> None: ...
+    def deliver(
+        self, node: int, packet: int, hops: int, time_ns: int
+    ) -> tuple[int, int, int] | None:
+        """If it is the first here: the packet's flow and source, and when it was made."""
 
 
 @dataclass(frozen=True)

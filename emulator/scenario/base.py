@@ -91,7 +91,7 @@ def tagged(key: str, union: Any, default: str | None = None) -> BeforeValidator:
     return BeforeValidator(check)
 
 
-def _node(value: Any) -> NodeId:
+def as_node(value: Any) -> NodeId:
     if isinstance(value, str) and value.strip():
         return node_id(value.strip())
     if isinstance(value, int) and not isinstance(value, bool):
@@ -128,7 +128,7 @@ def _in_order(span: tuple[float, float]) -> tuple[float, float]:
     return span
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> Any:
     if value is None:
         return []
     return value if isinstance(value, list | tuple) else [value]
@@ -147,12 +147,12 @@ def _not_boolean(value: Any) -> Any:
 
 
 AnyCase = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
-OneOrMany = _OneOrMany(_as_list)
+OneOrMany = _OneOrMany(as_list)
 AsSpan = BeforeValidator(_as_span)
 InOrder = AfterValidator(_in_order)
 
 Whole = Annotated[int, BeforeValidator(_not_boolean)]
-Node = Annotated[NodeId, BeforeValidator(_node), WithJsonSchema({"type": ["integer", "string"]})]
+Node = Annotated[NodeId, BeforeValidator(as_node), WithJsonSchema({"type": ["integer", "string"]})]
 Nodes = Annotated[list[Node], OneOrMany, Field(min_length=1)]
 Ends = Annotated[tuple[Node, Node], _two("[0, 1]")]
 Time = Annotated[Seconds, Field(ge=0, le=LONGEST_S)]

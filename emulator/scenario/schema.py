@@ -4,7 +4,17 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from emulator.scenario.base import AnyCase, OneOrMany, Period, Strict, Whole, key_error
+from emulator.scenario.base import (
+    AnyCase,
+    OneOrMany,
+    Period,
+    Strict,
+    Time,
+    Whole,
+    as_list,
+    as_node,
+    key_error,
+)
 from emulator.scenario.events import Event
 from emulator.scenario.measures import Measures
 from emulator.scenario.mobility import Mobility
@@ -17,6 +27,7 @@ from emulator.scenario.traffic import Traffic
 from emulator.units import Seconds
 
 FORMAT = 1
+EXCEPT = "except"
 
 
 def _known_format(value: Any) -> Any:
@@ -31,16 +42,34 @@ def _protocol(value: Any) -> dict[str, Any]:
         return {"name": value}
     if not isinstance(value, dict):
         raise ValueError("expected a mapping, such as {name: dvr}")
-    spec = {"name" if str(key).lower() == "name" else str(key): v for key, v in value.items()}
+    spec = _spelt(value, "name", EXCEPT)
     if not isinstance(spec.get("name"), str):
         raise key_error("name", "missing; name a protocol, such as dvr or file.py:Class")
+    if EXCEPT in spec:
+        spec[EXCEPT] = [_exception(entry) for entry in as_list(spec[EXCEPT])]
     return spec
+
+
+def _spelt(spec: dict[Any, Any], *ours: str) -> dict[str, Any]:
+    return {str(k).lower() if str(k).lower() in ours else str(k): v for k, v in spec.items()}
+
+
+def _exception(entry: Any) -> dict[str, Any]:
+    """Another class, or other parameters, on some nodes."""
+    spec = _spelt(entry, "name", "nodes", EXCEPT) if isinstance(entry, dict) else {}
+    if "nodes" not in spec or EXCEPT in spec or not isinstance(spec.get("name", ""), str):
+        raise key_error(EXCEPT, "expected entries such as {nodes: [3], name: file.py:Class}")
+    try:
+        return spec | {"nodes": [as_node(node) for node in as_list(spec["nodes"])]}
+    except ValueError as error:
+        raise key_error(EXCEPT, f"nodes: {error}") from None
 
 
 class Scenario(Strict):
     format: Annotated[int, BeforeValidator(_known_format)] = FORMAT
     description: str | None = None
     duration: Period
+    warmup: Time | None = None
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
     clock: Annotated[Literal["real", "virtual"], AnyCase] = "real"
     topology: Topology | None = None
@@ -61,7 +90,9 @@ class Scenario(Strict):
     measures: Measures | None = None
 
     @model_validator(mode="after")
-    def _measures_fit(self) -> Self:
+    def _times_fit(self) -> Self:
+        if self.warmup and self.warmup >= self.duration:
+            raise key_error("warmup", f"must be less than the duration, {self.duration:g}s")
         if self.measures:
             self.measures.require_fit(self.duration)
         return self

@@ -8,19 +8,27 @@ from emulator.scenario.base import AnyCase, Node, Nodes, Strict, Time, Whole
 from emulator.units import Bytes, PerSecond
 
 MAX_PAYLOAD_BYTES = 60_000
+MAX_FLOWS = 100_000  # of one entry
+
+Payload = Annotated[Bytes, Field(ge=1, le=MAX_PAYLOAD_BYTES)]
+Sources = Annotated[
+    Annotated[Node, Tag("<one>")] | Annotated[list[Node], Field(min_length=1), Tag("<many>")],
+    Discriminator(lambda value: "<many>" if isinstance(value, list | tuple) else "<one>"),
+]
 
 
 class FlowSettings(Strict):
     """What a flow is, apart from when it runs."""
 
-    src: Node
+    src: Sources
     dst: Nodes
     rate: Annotated[PerSecond, Field(ge=1e-7, le=1e6)]
-    size: Annotated[Bytes, Field(ge=1, le=MAX_PAYLOAD_BYTES)] = 512
+    size: Payload = 512
     arrivals: Annotated[Literal["constant", "poisson"], AnyCase] = "constant"
-    count: Annotated[Whole, Field(ge=1, le=100_000)] = 1
+    count: Annotated[Whole, Field(ge=1, le=MAX_FLOWS)] = 1
     redraw: bool = False
     name: str | None = None
+    reply: Payload | None = None
 
 
 class TimedFlow(FlowSettings):
@@ -32,11 +40,20 @@ class FlowFile(Strict):
     file: str
 
 
+class FlowTrace(Strict):
+    trace: str
+
+
 def _form(data: Any) -> str:
-    named_file = isinstance(data, dict) and "file" in (str(key).lower() for key in data)
-    return "<file>" if named_file or isinstance(data, FlowFile) else "<flow>"
+    keys = [str(key).lower() for key in data] if isinstance(data, dict) else ()
+    if "trace" in keys or isinstance(data, FlowTrace):
+        return "<trace>"
+    return "<file>" if "file" in keys or isinstance(data, FlowFile) else "<flow>"
 
 
 Traffic = Annotated[
-    Annotated[TimedFlow, Tag("<flow>")] | Annotated[FlowFile, Tag("<file>")], Discriminator(_form)
+    Annotated[TimedFlow, Tag("<flow>")]
+    | Annotated[FlowFile, Tag("<file>")]
+    | Annotated[FlowTrace, Tag("<trace>")],
+    Discriminator(_form),
 ]

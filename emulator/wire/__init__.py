@@ -27,21 +27,23 @@ SLEEP = 5
 WAKE = 6
 SOURCE_START = 7  # flow, destinations, arrivals, rate, size, start_ns, from_ns, stop_ns
 SOURCE_STOP = 8  # flow
-GENERATE = 9  # flow, destinations, size
+GENERATE = 9  # flow, destinations, size, and for a reply when its request was made
 SINK_START = 10  # flow, source
 SINK_STOP = 11  # flow, source
-READING = 12  # need, value; a position is since_ns, x, y, vx, vy, z, vz
+READING = 12  # need, value; a position is since_ns, x, y, vx, vy, z, vz; locations are by node
 
 # From a node: (time_ns, node, life, records), where each record starts with its kind.
 Output = tuple[int, int, int, Any]
 SEND = 0  # to, body, size, copy or None
-CREATED = 1  # copy, flow, size
+CREATED = 1  # copy, flow, size, and for a reply when its request was made
 HOLD = 2  # copy
 RELEASE = 3  # copy, drop reason or None
 DELIVERED = 4  # packet id, hops
 CRASHED = 5  # the reason in a line, traceback or None
 CREATED_BY_PROGRAM = 6  # copy, size
 SEND_FOR = 7  # as SEND, and the neighbours that this broadcast is meant for
+COUNT = 8  # name, how many
+RECORD = 9  # name, value
 
 # Between the controller and a daemon: (kind, ...).
 GRANT = 0  # inputs, until_ns: run to that time, and answer DONE

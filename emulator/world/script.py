@@ -8,7 +8,7 @@ from emulator.scenario import events
 from emulator.scenario.events import Event
 from emulator.scenario.traffic import FlowSettings
 from emulator.units import NEVER, to_ns
-from emulator.world.flows import Flow, FlowPlanner
+from emulator.world.flows import Flow, FlowPlanner, plan_replies
 from emulator.world.organisation import Roster
 from emulator.world.topology import Layout, Pair, directions
 
@@ -46,6 +46,7 @@ class Script:
         target: Any
         if isinstance(event, events.StartFlow):
             target = self.planner.plan(event, (at_ns, until_ns), self.flows, path)
+            target += plan_replies(target, len(self.flows) + len(target))
             self.flows += target
         elif isinstance(event, events.AssignRole):
             if self.roster is None:
@@ -102,6 +103,8 @@ class Script:
         if not found:
             known = f"the flows are 0 to {len(self.flows) - 1}" if self.flows else "there are none"
             raise bad_key(path, f"unknown flow {event.flow!r}; {known}")
+        if (asked := found[0].answers) is not None:
+            raise bad_key(path, f"these are replies; stop the flow that they answer, {asked}")
         if not (found := [flow for flow in found if not flow.of_programs]):
             raise bad_key(path, "programs send this flow; end them, or kill their node")
         return found

@@ -12,7 +12,7 @@ import typer
 
 from emulator.errors import InputError, explain_os_error
 from hopyard.cli.terminal.arguments import EXIT_BAD_INPUT, EXIT_FAILED
-from hopyard.cli.terminal.output import complain
+from hopyard.output import complain
 from hopyard.own_packages import HiddenPackage, claim
 
 # Each is a module here, with a function or a Typer group named `command`.
@@ -24,7 +24,7 @@ COMMANDS = {
     "predict": "Compute where termite or aco settles, without a run.",
     "report": "Write one HTML page about runs, sweeps or studies.",
     "run": "Run a scenario.",
-    "study": "Rerun published experiments, and judge each claim.",
+    "study": "Run a paper's experiments, or your own, and judge each claim.",
     "sweep": "Run a scenario across protocols, settings and seeds.",
     "ctl": "Inspect and disturb a live run.",
 }
@@ -34,6 +34,9 @@ _RUNS_CODE = (
     "as you. Read one that you were sent before you give it to this command."
 )
 _CAUTIONS = dict.fromkeys(("check", "predict", "run", "sweep"), f"\n\n{_RUNS_CODE}")
+_CAUTIONS["study"] = (
+    "\n\nA study in a Python file is executed, as you. Read one that you were sent."
+)
 
 app = typer.Typer(
     add_completion=False,

@@ -27,7 +27,7 @@ from hopyard.cli.terminal.arguments import (
     SetOption,
 )
 from hopyard.cli.terminal.loading import load_experiment
-from hopyard.cli.terminal.output import columns, complain
+from hopyard.output import columns, complain
 from hopyard.text import counted, printable
 
 _MOST_FLOWS = 20
@@ -56,7 +56,7 @@ def _describe_network(experiment: Experiment, at: str, as_json: bool) -> None:
         complain("warning", f"--at: the run ends at {world.scenario.duration:g}s")
     if experiment.real_hosts and world.scenario.clock != "real":
         complain("warning", f"clock: {experiment.real_hosts} needs the real clock; remove this key")
-    medium = Medium(world, Ledger(lambda flow, count: None, lambda fate: None), Wants())
+    medium = Medium(world, Ledger(lambda *sent: None, lambda fate: None), Wants())
     while medium.time_ns <= time_ns:
         medium.advance(time_ns + 1)
 

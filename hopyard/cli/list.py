@@ -9,8 +9,8 @@ from emulator.errors import InputError
 from emulator.files.text import read_text
 from emulator.scenario.document import Document
 from emulator.units import Dimension
-from hopyard.cli.terminal.output import columns, complain
 from hopyard.lab.studies.study import load_study, study_names
+from hopyard.output import columns, complain
 from hopyard.text import printable
 from node_daemon.runtime.loader import NAMED, installed, load_protocol
 

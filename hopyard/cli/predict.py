@@ -16,9 +16,9 @@ from hopyard.cli.terminal.arguments import (
     SetOption,
 )
 from hopyard.cli.terminal.loading import load_experiment
-from hopyard.cli.terminal.output import columns, complain
 from hopyard.lab.predictor.equilibrium import best_sensitivity, scan, solve
 from hopyard.lab.predictor.problem import Problem, pose
+from hopyard.output import columns, complain
 from hopyard.text import counted, printable
 
 _MOST_SAMPLE_RATE = 1e12

@@ -20,8 +20,13 @@ def command(
     figures: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Also write each figure as PDF and SVG.")
     ] = None,
+    metrics: Annotated[
+        list[str] | None,
+        typer.Option("--metric", metavar="A,B,...", help="Plot these metrics. May be repeated."),
+    ] = None,
 ) -> None:
-    page, *exported = write_report(folders, out, figures)
+    names = [name.strip() for text in metrics or () for name in text.split(",")]
+    page, *exported = write_report(folders, out, figures, names)
     print(printable(f"Report: {page}"))
     if figures:
         print(printable(f"Figures: {counted(len(exported), 'file')} in {figures}"))

@@ -30,8 +30,8 @@ from hopyard.cli.terminal.arguments import (
     SetOption,
 )
 from hopyard.cli.terminal.loading import load_experiment
-from hopyard.cli.terminal.output import complain, say
 from hopyard.cli.terminal.summary import format_failure, format_summary
+from hopyard.output import complain, say
 from hopyard.text import counted, share
 
 _REFRESH_S = 0.25

@@ -1,5 +1,6 @@
 """`hopyard study`: runs its sweeps, and prints each claim beside our figure."""
 
+import contextlib
 import textwrap
 from functools import partial
 from pathlib import Path
@@ -10,27 +11,33 @@ import typer
 from controller.results.folder import require_kind
 from emulator.errors import InputError
 from hopyard.cli.terminal.arguments import EXIT_FAILED, ClusterOption, JobsOption, ResumedOutOption
-from hopyard.cli.terminal.output import columns, complain, say
+from hopyard.cli.terminal.stopping import explain_stop
 from hopyard.cli.terminal.sweep_flags import parse_seeds
-from hopyard.cli.terminal.sweep_progress import explain_stop, report_failures, run_with_progress
 from hopyard.lab.studies.claims import Claim
 from hopyard.lab.studies.output import (
     claim_rows,
     count_verdicts,
     describe_size,
     number_reasons,
+    require_file_name,
     write_study,
 )
-from hopyard.lab.studies.study import Data, Study, load_study
+from hopyard.lab.studies.study import Data, Study, load_study, with_seeds
 from hopyard.lab.sweeps.plan import plan
+from hopyard.lab.sweeps.progress import report_failures, run_with_progress
 from hopyard.lab.sweeps.runner import choose_executor
+from hopyard.output import columns, complain, say
 from hopyard.text import counted
+from node_daemon.runtime.host import describe
+from node_daemon.runtime.loader import where_in
 
 _WIDTH = 100
 
 
 def command(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="One of those in `hopyard list`.")],
+    name: Annotated[
+        str, typer.Argument(metavar="NAME|file.py", help="One in `hopyard list`, or your own.")
+    ],
     full: Annotated[
         bool, typer.Option("--full", help="The paper's size, and not one of a few minutes.")
     ] = False,
@@ -44,11 +51,21 @@ def command(
     jobs: JobsOption = None,
     cluster: ClusterOption = None,
 ) -> None:
-    study = load_study(name.lower())
+    study = load_study(name)
     if seeds:
-        study = study.with_seeds(parse_seeds(seeds))
-    out = out or Path("runs", f"study-{name.lower()}" + "-full" * full)
-    raise typer.Exit(study_in_terminal(study, full, out, jobs, cluster))
+        study = with_seeds(study, parse_seeds(seeds))
+    out = out or Path("runs", f"study-{Path(name).stem.lower()}" + "-full" * full)
+    if not name.endswith(".py"):
+        raise typer.Exit(study_in_terminal(study, full, out, jobs, cluster))
+    file, out = Path(name).absolute(), out if Path(name).parent.samefile(".") else out.absolute()
+    try:
+        with contextlib.chdir(file.parent):  # as a scenario's, a study's paths start at its folder
+            status = study_in_terminal(study, full, out, jobs, cluster)
+    except InputError:
+        raise
+    except Exception as error:  # a slip in the user's code, whose runs are kept
+        raise InputError(f"{where_in(error, file)}: {describe(error)[0]}") from None
+    raise typer.Exit(status)
 
 
 def study_in_terminal(
@@ -56,6 +73,8 @@ def study_in_terminal(
 ) -> int:
     """Returns the exit status, on which the verdicts have no bearing."""
     plans = {name: plan(sweep) for name, sweep in study.sweeps(full).items()}
+    for name in plans:
+        require_file_name(name, "sweep")
     require_kind(out, "study")
     try:
         out.mkdir(parents=True, exist_ok=True)
@@ -68,7 +87,8 @@ def study_in_terminal(
             results = run_with_progress({out / name: p for name, p in plans.items()}, executor)
         data = Data(dict(zip(plans, results, strict=True)), full)
         claims = list(study.claims(data))
-        say(f"\nClaims: {study.source}\nOurs: {describe_size(data)}; 95% intervals in brackets.")
+        say(f"\nClaims: {study.source or study.title}")
+        say(f"Ours: {describe_size(data)}; 95% intervals in brackets.")
         if claims:
             say(f"\n{_format_claims(claims)}")
         for table in study.tables(data).values():

@@ -15,18 +15,18 @@ from hopyard.cli.terminal.arguments import (
     ScenarioArgument,
     SetOption,
 )
-from hopyard.cli.terminal.output import columns, complain, say
+from hopyard.cli.terminal.stopping import explain_stop
 from hopyard.cli.terminal.sweep_flags import parse_sweep
-from hopyard.cli.terminal.sweep_progress import explain_stop, report_failures, run_with_progress
-from hopyard.lab.sweeps.job import SCENARIO_FILE
 from hopyard.lab.sweeps.plan import Sweep, plan, slug
-from hopyard.lab.sweeps.results import Point, SweepResults, describe_point
+from hopyard.lab.sweeps.progress import repeat_warnings, report_failures, run_with_progress
+from hopyard.lab.sweeps.results import Point, SweepResults
 from hopyard.lab.sweeps.runner import choose_executor
 from hopyard.lab.sweeps.statistics import Estimate
 from hopyard.lab.sweeps.tables import TABLES
+from hopyard.output import columns, complain, say
 from hopyard.text import counted
 
-_MOST_WARNINGS = 3
+_MOST_OWN = 3  # of the protocols' own measures, on the screen
 
 # The metrics that fit on a screen, each with its heading and scale. The tables have them all.
 _SHOWN = {
@@ -82,24 +82,13 @@ def sweep_in_terminal(
     except (KeyboardInterrupt, OSError) as cause:
         return explain_stop(cause)
     say(f"\n{format_results(results)}\nResults: {out} ({', '.join(TABLES)})")
-    _repeat_warnings(results)
+    repeat_warnings(results)
     return EXIT_FAILED if report_failures([results]) else 0
-
-
-def _repeat_warnings(results: SweepResults) -> None:
-    """What a few points' runs had to say at their end, such as why nothing arrived."""
-    said = {
-        describe_point(run.point): f"seed {run.seed}: {warning}"
-        for run in reversed(results.runs)
-        for warning in run.summary.get("warnings", ())
-        if SCENARIO_FILE not in warning  # those were given when the runs were planned
-    }
-    for point, warning in list(reversed(said.items()))[:_MOST_WARNINGS]:
-        complain("warning", f"{point}, {warning}")
 
 
 def format_results(results: SweepResults) -> str:
     shown = {name: _SHOWN[name] for name in _SHOWN if name in results.metrics}
+    shown |= {name: (name, 1) for name in results.own_metrics[:_MOST_OWN]}
     headings = [heading for heading, _ in shown.values()]
     means: list[list[object]] = [[*results.factors, "runs", *headings]]
     for point in results.points:

@@ -6,13 +6,20 @@ from random import Random
 from typing import Any, ClassVar
 
 from emulator.units import NS_PER_S
-from emulator.wire import BROADCAST
+from emulator.wire import BROADCAST, COUNT, RECORD
+from node_daemon.api.newcomers import give_way
 from node_daemon.api.organisation import Organisation, read_organisation
 from node_daemon.api.packet import Packet
 from node_daemon.api.parameters import Parameters
 from node_daemon.api.records import Flow, Frame, Route
 from node_daemon.api.services import Services
 from node_daemon.api.timer import Timer
+
+
+def _follow(course: tuple[float, ...], now_ns: int) -> tuple[float, float]:
+    since_ns, x, y, vx, vy, _, _ = course
+    elapsed = (now_ns - since_ns) / NS_PER_S
+    return x + vx * elapsed, y + vy * elapsed
 
 
 class Protocol:
@@ -28,6 +35,10 @@ class Protocol:
     def needs_with(cls, params: Any) -> Collection[str]:
         """What it needs with these parameters. Override this where they matter."""
         return cls.needs
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        give_way(cls, Protocol)
 
     address: int
     params: Any
@@ -124,6 +135,16 @@ class Protocol:
         """
         return self._hopyard_node.every(period, call, jitter, first)
 
+    # What a node measures
+
+    def count(self, name: str, n: float = 1) -> None:
+        """Add to a total of the whole run, which the summary has under `counts`."""
+        self._hopyard_node.measure(COUNT, name, n)
+
+    def record(self, name: str, value: float) -> None:
+        """Add a value to a distribution of the whole run, which the summary has under `records`."""
+        self._hopyard_node.measure(RECORD, name, value)
+
     # What a node knows
 
     @property
@@ -140,9 +161,15 @@ class Protocol:
 
     def position(self) -> tuple[float, float]:
         """Where this node is now, in metres. Needs "position"."""
-        since_ns, x, y, vx, vy, _, _ = self._hopyard_node.reading("position")
-        elapsed = (self._hopyard_node.now_ns - since_ns) / NS_PER_S
-        return x + vx * elapsed, y + vy * elapsed
+        node = self._hopyard_node
+        return _follow(node.reading("position"), node.now_ns)
+
+    def position_of(self, address: int) -> tuple[float, float]:
+        """Where any node is now, as a perfect location service would say. Needs "locations"."""
+        node = self._hopyard_node
+        if (course := node.reading("locations").get(address)) is None:
+            raise ValueError(f"no node has the address {address!r}")
+        return _follow(course, node.now_ns)
 
     def height(self) -> float:
         """How high this node is now, in metres. Needs "position"."""

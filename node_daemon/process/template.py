@@ -17,7 +17,7 @@ import signal
 import socket
 import traceback
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from typing import Any, NoReturn
 
 import msgpack
@@ -53,9 +53,9 @@ class Template:
     def serve(self) -> None:
         commands = self._commands()
         try:
-            for (name, timeout_s, *settings), plan, secret, host in commands:
+            for (parts, timeout_s, *settings), plan, secret, host in commands:
                 self._make_daemon = _make_plain_daemon if plan is None else _prepare_ground(plan)
-                setup = Setup.of(load_protocol(name), *settings)
+                setup = Setup.of(cache(load_protocol), parts, *settings)
                 heed_prods(timeout_s)  # which the daemons inherit
                 self._echoes[sock := udp.bound_socket(host)] = secret
                 gc.collect()

@@ -74,7 +74,8 @@ class Host:
             return
         for address in addresses:
             if kind == wire.START:
-                self.nodes[address] = self._make_node(self._setup, self.timers, address, args[0])
+                setup = self._setup.exceptions.get(address, self._setup)
+                self.nodes[address] = self._make_node(setup, self.timers, address, args[0])
                 self.step(self.nodes[address], now_ns, Node.start, args[1:])
             elif kind == wire.KILL:
                 self._remove(address)
@@ -150,6 +151,13 @@ class Host:
                 shown[node.address] = {"error": describe(error)[1]}
             node.now_ns = last_ns
         return shown
+
+    def lend(self, addresses: Iterable[int], now_ns: int) -> None:
+        """For protocols in a script's hands: take what it made them do, and tell them the time."""
+        for node in filter(None, map(self.nodes.get, addresses)):
+            if node.records:
+                self._collect(node)
+            node.now_ns = max(node.now_ns, now_ns)
 
     def census(self) -> tuple[list[wire.Copy], list[tuple[int, wire.Copy]]]:
         """The copies that nodes really hold, and those that each let go without a report."""

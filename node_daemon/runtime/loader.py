@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
 ENTRY_POINT_GROUP = "hopyard.protocols"
-NEEDS = ("position", "battery", "link_costs", "organisation", "topology", "rssi")
+NEEDS = ("position", "battery", "link_costs", "organisation", "topology", "rssi", "locations")
 
 
 def _bundled() -> dict[str, str]:
@@ -52,8 +52,19 @@ def split_file(name: str) -> tuple[str, str] | None:
     return (file, class_name) if colon else None
 
 
+def bundled_name(cls: object) -> str | None:
+    target = f"{cls.__module__}:{cls.__qualname__}" if isinstance(cls, type) else None
+    return next((name for name in NAMED if NAMED[name] == target), None)
+
+
 def load_protocol(name: str) -> type[Protocol]:
     return load_with_sources(name)[0]
+
+
+def load_named(name: str) -> type[Protocol]:
+    if not isinstance(name, str) or split_file(name):
+        raise InputError(f"expected a protocol's name, such as 'aodv', not {name!r}; import a file")
+    return load_protocol(name.lower() if name.lower() in NAMED else name)
 
 
 def load_with_sources(name: str) -> tuple[type[Protocol], Sources]:
@@ -75,10 +86,10 @@ def load_with_sources(name: str) -> tuple[type[Protocol], Sources]:
     else:
         hint = suggest(name, [*NAMED, *installed()])
         raise InputError(f"unknown protocol '{name}'; {hint} (your own is named as file.py:Class)")
-    return _checked(found, name), sources
+    return checked(found, name), sources
 
 
-def _checked(found: object, name: str) -> type[Protocol]:
+def checked(found: object, name: str) -> type[Protocol]:
     if not (isinstance(found, type) and issubclass(found, Protocol)):
         raise InputError(f"{name} is not a protocol; make it a subclass of hopyard.Protocol")
     if not (isinstance(found.Params, type) and issubclass(found.Params, Parameters)):
@@ -95,7 +106,8 @@ def check_needs(needs: Collection[str], name: str) -> None:
             raise InputError(f"{name} needs '{need}', which is unknown; {suggest(need, NEEDS)}")
 
 
-def _from_file(path: Path, class_name: str, sources: Sources) -> object:
+def run_file(path: Path, sources: Sources) -> ModuleType:
+    """Execute a user's file, as it was when its sources were read."""
     sources.activate()
     before = set(sys.modules)
     module = ModuleType(f"hopyard_protocol_{sha256(bytes(path)).hexdigest()[:8]}")
@@ -106,8 +118,13 @@ def _from_file(path: Path, class_name: str, sources: Sources) -> object:
     try:
         exec(compile(sources.files[path.name], path, "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
-        raise InputError(f"{_where(error, path)}: {describe(error)[0]}") from None
+        raise InputError(f"{where_in(error, path)}: {describe(error)[0]}") from None
     sources.follow_again(sys.modules.keys() - before)
+    return module
+
+
+def _from_file(path: Path, class_name: str, sources: Sources) -> object:
+    module = run_file(path, sources)
     if hasattr(module, class_name):
         return getattr(module, class_name)
     classes = [
@@ -120,7 +137,7 @@ def _from_file(path: Path, class_name: str, sources: Sources) -> object:
     raise InputError(f"{path} has no class '{class_name}'; {suggest(class_name, classes)}")
 
 
-def _where(error: BaseException, path: Path) -> str:
+def where_in(error: BaseException, path: Path) -> str:
     line = error.lineno if isinstance(error, SyntaxError) else None
     frames = error.__traceback__
     while frames:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from itertools import count
+from numbers import Real
 from typing import Any
 
 import msgpack
@@ -25,6 +26,7 @@ from node_daemon.runtime.setup import Setup
 from node_daemon.runtime.timers import Timers
 
 _LIFE_SHIFT = 32  # a packet's sequence number starts anew, above these bits, in each life
+_LONGEST_NAME, _LARGEST_VALUE = 60, 1e100
 
 
 class Node:
@@ -50,6 +52,8 @@ class Node:
     def start(self, asleep: bool, readings: dict[str, Any]) -> None:
         self.asleep = asleep
         self._readings.update(readings)
+        if "locations" in readings:  # nodes in one process are handed the same table
+            self._readings["locations"] = dict(readings["locations"])
         protocol = self.protocol
         protocol._hopyard_node = self
         protocol.address = self.address
@@ -64,6 +68,8 @@ class Node:
         self, sender: int, to: int, parts: tuple[Any, ...], size: int, rssi: float | None
     ) -> None:
         packet = self._packet(parts, 1) if len(parts) > 1 else None
+        if rssi is not None and "rssi" not in self.setup.needs:
+            rssi = None  # it is for the nodes with another protocol
         frame = Frame(sender, to, parts[0], packet, size, 0.0, rssi)
         if to == wire.BROADCAST or to == self.address:
             self.protocol.on_receive(frame)
@@ -98,8 +104,11 @@ class Node:
         self.protocol.on_sink_stop(Flow(flow, src))
 
     def take_reading(self, need: str, value: Any) -> None:
-        self._readings[need] = value
-        if need == "organisation":
+        if need == "locations":  # only those that changed
+            self._readings[need].update(value)
+        else:
+            self._readings[need] = value
+        if need == "organisation" and need in self.setup.needs:
             self.protocol.on_roles_changed()
 
     def fire(self, timer: Timer) -> None:
@@ -139,9 +148,9 @@ class Node:
         self._next_seq += 1
         return (self._next_seq - 1) << wire.ADDRESS_BITS | self.address
 
-    def generate(self, flow: int, dsts: tuple[int, ...], size: int) -> None:
+    def generate(self, flow: int, dsts: tuple[int, ...], size: int, *asked_ns: int) -> None:
         packet_id = self.new_packet_id()
-        self.records.append((wire.CREATED, (packet_id, dsts), flow, size))
+        self.records.append((wire.CREATED, (packet_id, dsts), flow, size, *asked_ns))
         self.protocol.on_packet(Packet(self.custody, packet_id, dsts, size, 0))
 
     # What the protocol calls
@@ -173,13 +182,13 @@ class Node:
             raise ValueError(f"`meant_for` takes neighbours' addresses, not {neighbours}")
         self.records[-1] = (wire.SEND_FOR, *self.records[-1][1:], neighbours)
 
-    def _spend(self, size: int) -> None:
+    def _spend(self, size: int, what: str = "sends or delivers", acts_are: str = "frames") -> None:
         moment = self.now_ns // 1_000_000
         _, acts, spent = self._spent if self._spent[0] == moment else (0, 0, 0)
         self._spent = moment, acts + 1, spent + size
         if acts > MOST_ACTS or spent > MOST_BYTES:
-            limit = f"{MOST_ACTS:,} frames or {MOST_BYTES >> 20} MiB"
-            raise Runaway(f"sends or delivers without end: over {limit} with no time passing")
+            limit = f"{MOST_ACTS:,} {acts_are} or {MOST_BYTES >> 20} MiB"
+            raise Runaway(f"{what} without end: over {limit} with no time passing")
 
     def deliver(self, packet: Packet) -> None:
         packet_id, dsts = self.custody.copy_of(packet)
@@ -191,6 +200,19 @@ class Node:
 
     def drop(self, packet: Packet, reason: str) -> None:
         self.custody.drop(packet, reason)
+
+    def measure(self, kind: int, name: str, value: float) -> None:
+        if not (isinstance(name, str) and 0 < len(name) <= _LONGEST_NAME and name.isprintable()):
+            wanted = f"printable text of 1 to {_LONGEST_NAME} characters"
+            raise ValueError(f"a measure's name is {wanted}, not {name!r}")
+        number = value.item() if hasattr(value, "item") else value  # as NumPy's have
+        if not (isinstance(number, Real) and abs(float(number)) <= _LARGEST_VALUE):
+            raise ValueError(f"the measure {name!r} takes a finite number, not {value!r}")
+        if kind == wire.COUNT and number < 0:
+            raise ValueError(f"the count {name!r} only grows; use `record` for {value!r}")
+        self.records.append((kind, str(name), float(number)))
+        if len(self.records) > UNWATCHED_ACTS:
+            self._spend(0, "counts or records", "calls")
 
     def after(self, delay: float, call: Callable[..., object], args: tuple[Any, ...]) -> Timer:
         due_ns = self._due_ns(delay)

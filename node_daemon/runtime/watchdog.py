@@ -50,23 +50,31 @@ def _protocol_frames(frame: FrameType | None) -> list[FrameType]:
 
 
 class Watchdog:
-    """Prods the thread that makes it. Until that is stuck, it holds none of its frames: a frame
+    """Prods the thread that arms it. Until that is stuck, it holds none of its frames: a frame
     keeps packets alive, and when they are let go is part of a result."""
 
     def __init__(self, host: Host, timeout_s: float) -> None:
         self._host = host
         self._timeout_s = timeout_s
         self._watched = threading.get_ident()
-        self._hears_signals = threading.current_thread() is threading.main_thread()
-        self._before = (heed_prods(timeout_s), sys.gettrace()) if self._hears_signals else None
+        self._before: tuple[Any, Any] | None = None  # the handler and the tracer, while armed
         self._closed = threading.Event()
         threading.Thread(target=self._watch, name="hopyard-watchdog", daemon=True).start()
 
-    def close(self) -> None:
-        self._closed.set()
+    def arm(self) -> None:
+        self._watched = threading.get_ident()
+        if threading.current_thread() is threading.main_thread():
+            self._before = heed_prods(self._timeout_s), sys.gettrace()
+
+    def disarm(self) -> None:
         if self._before:
             signal.signal(PROD, self._before[0])
             sys.settrace(self._before[1])
+        self._before = None
+
+    def close(self) -> None:
+        self._closed.set()
+        self.disarm()
 
     def _watch(self) -> None:
         before, looks = None, 0
@@ -76,7 +84,7 @@ class Watchdog:
             before, looks = place, looks + 1 if place and place == before else 0
             if looks < _LOOKS - 1:
                 continue
-            if self._hears_signals:
+            if self._before:
                 signal.pthread_kill(self._watched, PROD)
             elif _protocol_frames(sys._current_frames()[self._watched]):
                 thread = ctypes.c_ulong(self._watched)  # this waits for a blocking call to return

@@ -24,6 +24,8 @@ from hopyard import Protocol, Route
 class Scented(Protocol):
     def on_packet(self, packet):
         self.drop(packet, "<img src=x>")
+        self.count("<img src=c>")
+        self.record("<b>size</b>", packet.size)
 
     def show_routes(self):
         return {2: Route(1, 7), 99: Route(98)}
@@ -175,6 +177,8 @@ def test_a_protocols_routes_and_link_values_are_drawn_and_its_words_stay_text(
     wait_for(lambda: not painted(viewer, on_link, "f5b84b"))
     viewer.sees("#inspector", "<img src=g>")
     viewer.sees("#charts", "<img src=x>")
+    viewer.sees("#own", "<img src=c>")
+    viewer.sees("#own", "<b>size</b>\nmean 512, 512 to 512")
     assert viewer.page.locator("main img, footer img").count() == 0
 
 

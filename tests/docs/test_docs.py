@@ -5,6 +5,7 @@ import re
 import pytest
 
 import hopyard
+import hopyard.study
 from tests.support.manual import FENCE, ROOT, blocks
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *ROOT.glob("examples/*.md")]
@@ -68,6 +69,7 @@ def test_the_example_scenarios_are_valid(tmp_path):
 
 def test_every_public_name_exists_and_is_in_the_manual():
     manual = "".join(page.read_text() for page in ROOT.glob("docs/**/*.md"))
-    for name in hopyard.__all__:
-        assert getattr(hopyard, name) is not None
-        assert re.search(rf"\b{name}\b", manual), name
+    for module in (hopyard, hopyard.study):
+        for name in module.__all__:
+            assert getattr(module, name) is not None
+            assert re.search(rf"\b{name}\b", manual), name

@@ -3,10 +3,15 @@
 import json
 import re
 import shutil
+import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
+from gymnasium.utils.env_checker import check_env
+from jupyter_client import KernelManager
 
+import hopyard
 from tests.support.live import read_csv
 from tests.support.manual import ROOT, shell
 from tests.support.programs import real
@@ -122,3 +127,68 @@ def test_drive_live_run(example):
     assert killed == "11"
     assert relay in ("5", "15")
     assert [row["node"] for row in example.table("nodes.csv") if row["state"] != "up"] == ["11"]
+
+
+def test_greedy(example):
+    summary = example.summary
+    assert summary["delivery_ratio"] > 0.9
+    assert summary["control_frames"] < 50 * 45 * 1.2  # beacons, and nothing else
+
+
+def test_epidemic(example):
+    summary = example.summary
+    assert summary["delivery_ratio"] > 0.9
+    assert summary["delay_mean_s"] > 30  # they were carried
+    assert summary["records"]["buffer"]["max"] == 20
+    assert summary["counts"]["evicted"] > 0
+
+
+def test_blackhole(example):
+    shares = dict(re.findall(r"(\d) attackers: (\d+)%", example.printed))
+    assert list(shares) == ["0", "2", "4", "8"]
+    assert int(shares["0"]) > 95 > 70 > int(shares["8"])
+
+
+def test_own_study(example):
+    assert "2 reproduced" in example.printed
+    assert "Lost share" in (example.folder / "plots/lost.svg").read_text()
+
+
+def test_tuning_env(example, monkeypatch):
+    rewards = [float(each) for each in re.findall(r"mean reward (\S+)", example.printed)]
+    assert max(rewards) > rewards[0] + 0.2
+    monkeypatch.syspath_prepend(EXAMPLES)
+    check_env(import_module("tuning_env").Tuning(), skip_render_check=True)
+
+
+def test_an_example_in_a_jupyter_kernel(tmp_path):
+    """Its class and its sweep are cells of their own, as a notebook would have them."""
+    first, _, second = (EXAMPLES / "blackhole.py").read_text().partition("if __name__")
+    stepping = """
+scenario["protocol"] = {"name": "aodv", "except": {"nodes": relays, "name": Blackhole}}
+with hopyard.Simulation(scenario, out="out") as sim:
+    assert sim.run_until(lambda: sim.status()["counts"])
+    print(sim.finish()["digest"])
+"""
+    cells = [first.replace('"swallowed"', '"old"'), first, "if __name__" + second, stepping]
+    printed = []
+    manager = KernelManager(transport="ipc", ip=str(tmp_path / "k"))
+    manager.kernel_spec.argv[0] = sys.executable
+    manager.start_kernel(cwd=tmp_path)
+    client = manager.client()
+    try:
+        client.start_channels()
+        client.wait_for_ready()
+        for cell in cells:
+            reply = client.execute_interactive(
+                cell.replace("seeds=5", "seeds=2"),
+                output_hook=lambda message: printed.append(message["content"].get("text", "")),
+            )
+            assert reply["content"]["status"] == "ok", reply["content"]
+    finally:
+        client.stop_channels()
+        manager.shutdown_kernel(now=True)
+    assert "8 attackers:" in "".join(printed)
+    replay = hopyard.run(tmp_path / "out", workers=0)
+    assert replay["digest"] in "".join(printed)
+    assert list(replay["counts"]) == ["swallowed"]

@@ -29,7 +29,7 @@ def command(*args, cwd=None):
 
 
 def python_names():
-    for module in (hopyard, import_module("hopyard.froms")):
+    for module in (hopyard, *map(import_module, ("hopyard.froms", "hopyard.study"))):
         for name in module.__all__:
             yield from _described(f"{module.__name__}.{name}", getattr(module, name))
 

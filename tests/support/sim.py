@@ -31,7 +31,7 @@ def scenario(**keys):
 
 
 class Sim:
-    """Takes a scenario's keys. `protocol` may also be a class, with default parameters."""
+    """Takes a scenario's keys. A class as `protocol` skips the work of writing its source out."""
 
     def __init__(self, **keys):
         cls = keys.pop("protocol") if isinstance(keys.get("protocol"), type) else None

@@ -7,8 +7,8 @@ import typer
 
 from emulator.errors import InputError
 from hopyard.cli.terminal.arguments import EXIT_BAD_INPUT, EXIT_FAILED
-from hopyard.cli.terminal.output import complain
 from hopyard.client import ApiError, Client
+from hopyard.output import complain
 
 
 def connect(api: str, token: str | None) -> Client:

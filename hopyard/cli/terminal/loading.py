@@ -1,7 +1,7 @@
 """Loads the scenario that a command names, and prints its warnings."""
 
 from controller.experiment.loading import Experiment, Override, load
-from hopyard.cli.terminal.output import complain
+from hopyard.output import complain
 
 
 def load_experiment(

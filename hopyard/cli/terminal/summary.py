@@ -1,11 +1,12 @@
 """A run's summary, for people."""
 
 from controller.results.shapes import Failure, FlowSummary, HostSummary, RoutingSummary, Summary
-from hopyard.cli.terminal.output import columns
+from hopyard.output import columns
 from hopyard.text import (
     PROGRAM_COLUMNS,
     by_reason,
     counted,
+    later_rows,
     program_rows,
     scaled,
     seconds,
@@ -48,7 +49,7 @@ def format_summary(summary: Summary) -> str:
         rows.insert(-1, ("application", f"{bandwidth}, {scores}"))
     if refused := s.get("ip_drops"):
         rows.insert(-1, ("not carried", by_reason(refused)))
-    rows[-1:-1] = _measure_rows(s.get("measures", {}))
+    rows[-1:-1] = _measure_rows(s.get("measures", {})) + later_rows(s)
     if s["failures"]:
         rows.append(
             ("failures", counted(len(s["failures"]), "failure") + ", listed in summary.json")

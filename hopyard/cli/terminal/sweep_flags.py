@@ -2,7 +2,6 @@
 
 import math
 import re
-from pathlib import Path
 from typing import Any
 
 from controller.experiment.loading import Override
@@ -10,7 +9,6 @@ from emulator.errors import InputError
 from emulator.scenario.document import Document
 from hopyard.lab.sweeps.plan import MAX_RUNS, Settings, Sweep
 from hopyard.lab.sweeps.results import Label
-from node_daemon.runtime.loader import NAMED, split_file
 
 _PIECES = re.compile(r"""(?<!\w)"(?:\\.|[^"\\])*"|(?<!\w)'[^']*'|.""", re.DOTALL)
 _SEEDS = re.compile(r"([0-9]{1,20})(?:\s*(?:-|\.\.)\s*([0-9]{1,20}))?")
@@ -46,7 +44,9 @@ def parse_sweep(
     for override in map(Override.parse, assignments):
         settings.pop(override.key, None)  # they apply in order
         settings[override.key] = override.value
-    return Sweep(scenario, _label_protocols(names), vary, parse_seeds(seeds or ["5"]), settings)
+    return Sweep(
+        scenario, [*map(_parse_protocol, names)], vary, parse_seeds(seeds or ["5"]), settings
+    )
 
 
 def split_values(origin: str, text: str) -> list[str]:
@@ -84,20 +84,5 @@ def parse_seeds(texts: list[str]) -> list[int]:
     return seeds
 
 
-def _label_protocols(texts: list[str]) -> dict[str, Settings]:
-    specs: dict[str, Settings] = {}
-    for text in texts:
-        origin = f"--protocol {text}"
-        spec = Document.parse(origin, text, "protocol").data if text[0] == "{" else {"name": text}
-        if not isinstance(spec, dict) or not isinstance(spec.get("name"), str):
-            raise InputError(f"{origin}: expected a name, or {{name: dvr, period: 2s}}")
-        name = spec["name"] = (
-            spec["name"].lower() if spec["name"].lower() in NAMED else spec["name"]
-        )
-        if parts := split_file(name):  # a label holds no path, so that the files may move
-            name = f"{Path(parts[0]).name}:{parts[1]}"
-        label = " ".join([name, *(f"{k}={v}" for k, v in spec.items() if k != "name")])
-        if label in specs:
-            raise InputError(f"{origin}: there is a {label} already; remove or rename one")
-        specs[label] = spec
-    return specs
+def _parse_protocol(text: str) -> Any:
+    return Document.parse(f"--protocol {text}", text, "protocol").data if text[0] == "{" else text

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from hopyard.cli.terminal.output import columns
 from hopyard.cli.terminal.summary import FLOW_COLUMNS, flow_row, format_summary
+from hopyard.output import columns
 from hopyard.text import scaled, seconds
 
 

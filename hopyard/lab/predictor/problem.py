@@ -60,7 +60,7 @@ def _choose_flow(world: World, index: int) -> Flow:
 
 def link_costs(world: World, cost: str, time_ns: int) -> Graph:
     """The links between living nodes at one time, with the events until then applied."""
-    medium = Medium(world, Ledger(lambda flow, count: None, lambda fate: None), Wants())
+    medium = Medium(world, Ledger(lambda *sent: None, lambda fate: None), Wants())
     while medium.time_ns <= time_ns:
         medium.advance(time_ns + 1)
     network = medium.network

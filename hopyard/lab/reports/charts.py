@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from controller.results.saved import SavedRun
 from emulator.radio.energy import STATES
+from hopyard.lab.figures.labels import name_metric
 from hopyard.lab.figures.style import (
     COLUMN_IN,
     add_legend,
@@ -21,6 +22,7 @@ from hopyard.lab.figures.style import (
 )
 from hopyard.lab.reports.page import Plot
 from hopyard.lab.reports.recovery import Recovery
+from hopyard.lab.sweeps.results import numbers_in
 
 Bar = tuple[float, str]  # its length, and the text at its end
 
@@ -31,7 +33,8 @@ _QUANTILES = np.unique(np.concatenate([np.linspace(0, 1, 401), 1 - np.logspace(-
 def delay_plot(runs: Mapping[str, SavedRun]) -> Plot | None:
     figure, axes = new_figure()
     for index, (label, run) in enumerate(runs.items()):
-        delays_s = (run.packets.ended_s - run.packets.sent_s)[run.packets.delivered]
+        counted = run.packets.delivered & (run.packets.sent_s >= run.summary.get("warmup_s", 0))
+        delays_s = (run.packets.ended_s - run.packets.sent_s)[counted]
         if delays_s.size:
             delays_ms = np.quantile(delays_s, _QUANTILES, method="inverted_cdf") * 1e3
             style = series_style(index, markers=False)
@@ -67,6 +70,19 @@ def drops_plot(runs: Mapping[str, SavedRun]) -> Plot | None:
     return Plot("drops", "Drops by reason, with the number of packets beside each bar.", figure)
 
 
+def metric_plots(runs: Mapping[str, SavedRun], keys: Sequence[str]) -> list[Plot]:
+    """A bar for each run that has the figure."""
+    figures = {label: dict(numbers_in(run.summary)) for label, run in runs.items()}
+    plots = []
+    for metric in map(name_metric, keys):
+        values = {k: v[metric.key] * metric.scale for k, v in figures.items() if metric.key in v}
+        if values:
+            bars = {"": [(value, f"{value:,.4g}") for value in values.values()]}
+            figure = _bars(list(values), bars, metric.label())
+            plots.append(Plot(metric.key, f"{metric.title}.", figure))
+    return plots
+
+
 def recovery_plot(recoveries: Mapping[str, Sequence[Recovery]]) -> Plot | None:
     """Only the faults that affected some run."""
     affecting = (each for found in recoveries.values() for each in found if each.affected)
@@ -99,8 +115,8 @@ def _bars(names: Sequence[str], bars: Mapping[str, Sequence[Bar]], label: str) -
         places = np.arange(len(names)) + (index - (len(bars) - 1) / 2) * thickness
         drawn = axes.barh(places, lengths, thickness, label=series, **bar_style(index))
         axes.bar_label(drawn, texts, padding=2, fontsize=7)
-    longest = max(length for values in bars.values() for length, _ in values)
-    axes.set(xlabel=label, xlim=(0, 1.2 * longest or 1))
+    ends = [0, *(1.2 * length for values in bars.values() for length, _ in values)]
+    axes.set(xlabel=label, xlim=(min(ends), max(ends) or float(not min(ends))))
     _name_rows(axes, [plain(name, 30) for name in names])
     if len(bars) > 1:
         add_legend(figure)

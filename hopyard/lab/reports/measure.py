@@ -10,12 +10,12 @@ from controller.results.saved import Packets
 from emulator.units import NS_PER_S, to_s
 from hopyard.lab.reports.faults import faults_of
 from hopyard.lab.reports.recovery import Recovery, multicast_flows, recoveries
-from hopyard.lab.sweeps.job import Finished
+from hopyard.lab.sweeps.view import RunView
 
 
-def measure_recovery(finished: Finished) -> dict[str, float | None]:
+def measure_recovery(run: RunView) -> dict[str, float | None]:
     """The mean time over the faults that were recovered from, and what it leaves out."""
-    found = recoveries_in(finished)
+    found = recoveries_in(run)
     times_s = [each.time_s for each in found if each.time_s is not None]
     return {
         "recovery_s": sum(times_s) / len(times_s) if times_s else None,
@@ -24,15 +24,15 @@ def measure_recovery(finished: Finished) -> dict[str, float | None]:
     }
 
 
-def recoveries_in(finished: Finished) -> list[Recovery]:
-    medium, summary = finished.run.medium, finished.summary
+def recoveries_in(run: RunView) -> list[Recovery]:
+    medium, summary = run._run.medium, run.summary
     lived_s = {
         node: sum(medium.air.meter.times_ns(node, medium.time_ns)) / NS_PER_S
         for node, station in enumerate(medium.stations)
         if station.state == "depleted" and medium.air.meter
     }
-    faults = faults_of(finished.run.experiment.world, summary, lived_s)
-    return recoveries(_packets(finished.fates), faults, summary["time_s"], multicast_flows(summary))
+    faults = faults_of(run._run.experiment.world, summary, lived_s)
+    return recoveries(_packets(run._fates), faults, summary["time_s"], multicast_flows(summary))
 
 
 def _packets(fates: Sequence[Fate]) -> Packets:

@@ -17,6 +17,7 @@ from hopyard.text import (
     PROGRAM_COLUMNS,
     by_reason,
     counted,
+    later_rows,
     program_rows,
     scaled,
     seconds,
@@ -28,7 +29,7 @@ _MOST_FAILURES = 5
 _NETWORK_KEYS = {"seed", "duration", "topology", "mobility", "traffic", "events"}
 
 
-def add_runs(page: Page, named: Mapping[str, SavedRun]) -> None:
+def add_runs(page: Page, named: Mapping[str, SavedRun], metrics: Sequence[str] = ()) -> None:
     runs = {plain(name): run for name, run in named.items()}
     if len(runs) < len(named):
         runs = {f"{n}: {plain(name)}": run for n, (name, run) in enumerate(named.items(), 1)}
@@ -38,6 +39,9 @@ def add_runs(page: Page, named: Mapping[str, SavedRun]) -> None:
     recoveries = {label: recoveries_of(run) for label, run in runs.items()}
     faults = {label: [each.fault for each in found] for label, found in recoveries.items()}
 
+    if plots := charts.metric_plots(runs, metrics):
+        page.section("Metrics")
+        page.show(plots)
     page.section("Topology")
     _add_maps(page, runs, faults)
     page.section("Over time")
@@ -119,7 +123,7 @@ def _facts(run: SavedRun) -> dict[str, str]:
         facts["energy used"] = f"{s['energy_total_j']:,.2f} J"
         death_s = s["first_death_s"]
         facts["first empty battery"] = "none" if death_s is None else f"at {death_s:,.1f} s"
-    return facts
+    return facts | dict(later_rows(s))
 
 
 def _add_headline(page: Page, runs: Mapping[str, SavedRun]) -> None:

@@ -5,8 +5,8 @@ from collections import Counter
 from pathlib import Path
 
 from controller.results.saved import read_rows
-from controller.results.tables import from_text
 from emulator.errors import InputError
+from emulator.files.cells import from_text
 from hopyard.lab.reports.page import Page, note, table, tag, tiles
 
 CLAIMS = "claims.csv"

@@ -1,7 +1,6 @@
 """A sweep's estimates, with their intervals, against one of its factors."""
 
 import math
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,32 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from hopyard.lab.figures.labels import Metric, name_factor, name_protocols
 from hopyard.lab.figures.style import add_legend, log_ticks, new_figure, plain, series_style
+from hopyard.lab.sweeps.quantities import as_quantities
 from hopyard.lab.sweeps.results import Label
 from hopyard.lab.sweeps.statistics import Estimate
-
-_QUANTITY = re.compile(r"(-?\d+(?:\.\d*)?(?:e[-+]?\d+)?) *([a-zA-Z%/]*)")
-
-# What a bare number means, by the last part of its key.
-_BARE_UNITS = {
-    **dict.fromkeys(("duration", "pause", "delay", "jitter", "period", "awake", "asleep"), "s"),
-    **dict.fromkeys(("range", "spacing"), "m"),
-    "speed": "m/s",
-    "rate": "packets/s",
-    "size": "B",
-    "bandwidth": "bit/s",
-}
-
-
-class Metric(NamedTuple):
-    key: str
-    title: str
-    unit: str = ""
-    scale: float = 1
-
-    def label(self, *, difference: bool = False) -> str:
-        unit = "points" if difference and self.unit == "%" else self.unit
-        return f"{self.title} ({unit})" if unit else self.title
 
 
 class Series(NamedTuple):
@@ -48,7 +26,7 @@ def estimates_figure(
     factor: str, labels: Sequence[Label], series: Sequence[Series], metric: Metric, paired: bool
 ) -> Figure:
     figure, axes = new_figure(height_in=2.0)
-    places = _lay_out(axes, factor, labels)
+    places = lay_out(axes, factor, labels)
     order = np.argsort(places if places else range(len(labels)))
     for index, each in enumerate(series):
         style = series_style(each.look)
@@ -74,23 +52,29 @@ def _numbers(estimate: Estimate | None) -> list[float]:
     return [math.nan if x is None else x for x in (estimate or (None,) * 3)[:3]]
 
 
-def _lay_out(axes: Axes, factor: str, labels: Sequence[Label]) -> list[float]:
-    """Label the axis. Returns the labels' places, if they are quantities in one unit."""
-    found = [match for label in labels if (match := _QUANTITY.fullmatch(str(label)))]
-    values = [float(match[1]) for match in found]
-    bare = _BARE_UNITS.get(factor.rpartition(".")[2].lower(), "")
-    units = {match[2] or bare for match in found if float(match[1])}
-    if factor == "protocol" or len(set(values)) < len(labels) or len(units) > 1:
-        names = [plain(label, 20) for label in labels]
+def lay_out(axes: Axes, factor: str, labels: Sequence[Label]) -> list[float]:
+    """Label the axis. Returns the labels' places, if they are quantities of one kind."""
+    title, bare_unit = name_factor(factor)
+    found = None if factor == "protocol" else as_quantities(labels)
+    if not found:
+        shown = name_protocols(labels).values() if factor == "protocol" else labels
+        names = [plain(label, 20) for label in shown]
         crowded = max(map(len, names)) * len(names) > 42
         axes.set_xticks(range(len(names)), names)
         for text in axes.get_xticklabels() if crowded else ():
             text.set(rotation=30, horizontalalignment="right")
-        axes.set(xlabel=plain(factor), xlim=(-0.5, len(names) - 0.5))
+        axes.set(xlabel=title, xlim=(-0.5, len(names) - 0.5))
         axes.grid(False, axis="x")
         return []
-    unit = units.pop() if units else bare
-    axes.set_xlabel(f"{plain(factor)} ({unit})" if unit else plain(factor))
+    is_share = found.ending == "fraction" or factor.lower().endswith(".loss")
+    unit, scale = ("%", 100.0) if is_share else (found.unit or bare_unit, 1.0)
+    largest = max(map(abs, found.numbers.values()))
+    if unit == "bit/s" and largest >= 1e3:
+        unit, scale = ("Mbit/s", 1e-6) if largest >= 1e6 else ("kbit/s", 1e-3)
+    elif unit in ("s", "W") and 0 < largest < 0.1:
+        unit, scale = f"m{unit}", 1e3
+    values = [found.numbers[label] * scale for label in labels]
+    axes.set_xlabel(f"{title} ({unit})" if unit else title)
     if max(values) >= 50 * min(values) > 0:
         axes.set(xscale="log", xlim=(min(values) / 1.3, max(values) * 1.3))
         log_ticks(axes.xaxis)

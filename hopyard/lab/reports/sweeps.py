@@ -4,28 +4,24 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from hopyard.lab.figures.labels import Metric, name_factor, name_metric, name_protocols
 from hopyard.lab.figures.style import COLOURS, plain
 from hopyard.lab.reports.page import Page, Plot, note, table, tag, tiles, warning
-from hopyard.lab.reports.sweep_charts import Metric, Series, estimates_figure
+from hopyard.lab.reports.sweep_charts import Series, estimates_figure
 from hopyard.lab.sweeps.results import Point, SweepResults, describe_point
 from hopyard.lab.sweeps.statistics import Estimate
 from hopyard.text import counted
 
-_METRICS = (
-    Metric("delivery_ratio", "Delivery", "%", 100),
-    Metric("delay_mean_s", "Mean delay", "ms", 1e3),
-    Metric("goodput_bps", "Goodput", "kbit/s", 1e-3),
-    Metric("control_bytes", "Control traffic", "kB", 1e-3),
-    Metric("energy_total_j", "Energy used", "J"),
-    Metric("first_death_s", "First empty battery", "s"),
-)
-_UNITS = {"s": "s", "j": "J", "m": "m", "bps": "bit/s", "bytes": "B"}
-_MOST_MEASURES = 4
+_USUAL = ("delivery_ratio", "delay_mean_s", "round_trip_mean_s", "goodput_bps", "control_bytes")
+_USUAL_OF_ENERGY = ("energy_total_j", "first_death_s")
+_MOST_OWN = 6
 _MOST_PLOTS = 24  # of means, and again of differences
 
 
-def add_sweep(page: Page, sweep: SweepResults, name: str | None) -> None:
-    """`name` tells it from whatever else is on the page."""
+def add_sweep(
+    page: Page, sweep: SweepResults, name: str | None, chosen: Sequence[str] = ()
+) -> None:
+    """`name` tells it from whatever else is on the page. `chosen` replace the usual metrics."""
 
     def section(title: str) -> None:
         if name is None:
@@ -36,7 +32,7 @@ def add_sweep(page: Page, sweep: SweepResults, name: str | None) -> None:
     if name is not None:
         page.section(f"Sweep {name}")
     _add_headline(page, sweep)
-    metrics, prefix = _metrics(sweep), f"{name}-" if name else ""
+    metrics, prefix = _metrics(sweep, chosen), f"{name}-" if name else ""
     if metrics:
         section("Means")
         page.add(note("Means over seeds, with 95% confidence intervals (Student's t)."))
@@ -48,14 +44,14 @@ def add_sweep(page: Page, sweep: SweepResults, name: str | None) -> None:
         page.add(note(f"{text} A difference is bold if its 95% interval excludes zero."))
         _add_differences(page, sweep, metrics, pairs)
         _show(page, _plots(sweep, metrics, prefix, paired=True))
-    if failed := [run for run in sweep.runs if run.status == "failed"]:
+    if failed := [run for run in sweep.all_runs if run.status == "failed"]:
         section("Failed runs")
         rows = [(describe_point(run.point), run.seed, run.error, run.folder) for run in failed]
         page.add(table(("point", "seed", "error", "folder"), rows, "All are in runs.csv."))
 
 
 def _add_headline(page: Page, sweep: SweepResults) -> None:
-    statuses = [run.status for run in sweep.runs]
+    statuses = [run.status for run in sweep.all_runs]
     total = counted(len(statuses), "run")
     if failed := statuses.count("failed"):
         text = " They are left out of every mean, which may bias it."
@@ -72,16 +68,9 @@ def _add_headline(page: Page, sweep: SweepResults) -> None:
     page.add(tiles((what, f"{count:,}") for what, count in counts.items()), table((), rows))
 
 
-def _metrics(sweep: SweepResults) -> list[Metric]:
-    """The usual figures, then the first of the sweep's own measures."""
-    metrics = [metric for metric in _METRICS if metric.key in sweep.metrics]
-    own = {key for run in sweep.runs for key in run.measures} - {m.key for m in _METRICS}
-    measures = [key for key in sweep.metrics if key in own or key.partition(".")[0] in own]
-    for key in measures[:_MOST_MEASURES]:
-        stem, _, suffix = key.rpartition("_")
-        unit = _UNITS.get(suffix, "") if stem else ""
-        metrics.append(Metric(key, plain((stem if unit else key).replace("_", " "), 26), unit))
-    return metrics
+def _metrics(sweep: SweepResults, chosen: Sequence[str]) -> list[Metric]:
+    keys = chosen or (*_USUAL, *_USUAL_OF_ENERGY, *sweep.own_metrics[:_MOST_OWN])
+    return [name_metric(key) for key in dict.fromkeys(keys) if key in sweep.metrics]
 
 
 def _show(page: Page, plots: Iterator[Plot]) -> None:
@@ -96,6 +85,7 @@ def _plots(
     """Differences are drawn from the first protocol only."""
     varied = [factor for factor in sweep.factors[1:] if len(sweep.labels(factor)) > 1]
     first = sweep.points[0]["protocol"]
+    called = name_protocols(sweep.labels("protocol"))
     baselines = [point for point in sweep.points if point["protocol"] == first]
     for metric in metrics:
         for factor in varied or ["protocol"]:
@@ -117,16 +107,21 @@ def _plots(
                         else:
                             estimates.append(None)
                     if any(each and each.n for each in estimates):
-                        minus = f" \N{MINUS SIGN} {plain(first, 20)}" if paired else ""
-                        text = plain(_describe(line)) or ("each" if paired else "")
+                        minus = f" \N{MINUS SIGN} {plain(called[first], 20)}" if paired else ""
+                        text = plain(_describe(line, called)) or ("each" if paired else "")
                         series.append(Series(text + minus, look, estimates))
                 if series:
-                    what = f"{metric.title}, minus that of {first}," if paired else metric.title
-                    at = f", at {_describe(fixed)}" if fixed else ""
+                    what = (
+                        f"{metric.title}, minus that of {called[first]},"
+                        if paired
+                        else metric.title
+                    )
+                    at = f", at {_describe(fixed, called)}" if fixed else ""
+                    held = (f"{key.removeprefix('protocol.')}-{x}" for key, x in fixed.items())
                     kind = "difference" if paired else "by"
                     yield Plot(
-                        f"{prefix}{metric.key}-{kind}-{factor}-{_describe(fixed)}",
-                        f"{what} against {factor}{at}.",
+                        f"{prefix}{metric.key}-{kind}-{factor}-{'-'.join(held)}",
+                        f"{what} against {_lower(name_factor(factor)[0])}{at}.",
                         estimates_figure(factor, labels, series, metric, paired),
                     )
 
@@ -157,9 +152,15 @@ def _find(points: Sequence[Point], where: Point) -> Point | None:
     return next((p for p in points if all(p[f] in (x, None) for f, x in where.items())), None)
 
 
-def _describe(settings: Point) -> str:
-    words = (str(x) if key == "protocol" else f"{key}={x}" for key, x in settings.items())
-    return ", ".join(word.removeprefix("protocol.") for word in words)
+def _describe(settings: Point, called: dict[object, str]) -> str:
+    return ", ".join(
+        called[x] if key == "protocol" else f"{_lower(name_factor(key)[0])} {x}"
+        for key, x in settings.items()
+    )
+
+
+def _lower(title: str) -> str:
+    return title if title.isupper() else title[:1].lower() + title[1:]
 
 
 def _add_means(page: Page, sweep: SweepResults, metrics: Sequence[Metric]) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from controller.results.saved import read_run
-from emulator.errors import InputError
+from emulator.errors import InputError, suggest
 from hopyard.lab.figures.export import FORMATS, is_ours, render
 from hopyard.lab.figures.style import paper_style
 from hopyard.lab.reports.page import MARK, Page
@@ -13,20 +13,22 @@ from hopyard.lab.reports.runs import add_runs
 from hopyard.lab.reports.studies import CLAIMS, add_claims
 from hopyard.lab.reports.sweeps import add_sweep
 from hopyard.lab.sweeps.folder import MANIFEST, read_sweep
-from hopyard.lab.sweeps.results import SweepResults
+from hopyard.lab.sweeps.results import SweepResults, numbers_in
 
 _MOST_RUNS = 12  # side by side; beyond that, no figure can tell them apart
 _LARGEST_OWN_BYTES = 2**26
 
 
-def write_report(folders: Sequence[Path], out: Path | None, figures: Path | None) -> list[Path]:
+def write_report(
+    folders: Sequence[Path], out: Path | None, figures: Path | None, metrics: Sequence[str] = ()
+) -> list[Path]:
     """Returns the page's file, then the figures'. If any may not be replaced, none is written."""
     named = _named(folders)
     kinds = {name: _kind(path) for name, path in named.items()}
     out = out or (folders[0] if len(named) == 1 else Path()) / "report.html"
     _check_free(out, lambda data: MARK.encode() in data[:200], "a report", "--out")
     with paper_style():
-        page = _build(named, kinds)
+        page = _build(named, kinds, metrics)
     files = {out: page.html().encode()}
     if figures:
         for name, plot in page.plots.items():
@@ -44,7 +46,7 @@ def write_report(folders: Sequence[Path], out: Path | None, figures: Path | None
     return list(files)
 
 
-def _build(named: dict[str, Path], kinds: dict[str, str]) -> Page:
+def _build(named: dict[str, Path], kinds: dict[str, str], metrics: Sequence[str]) -> Page:
     page = Page(", ".join(named))
     runs = [name for name in named if kinds[name] == "run"]
     if len(runs) > _MOST_RUNS:
@@ -52,22 +54,35 @@ def _build(named: dict[str, Path], kinds: dict[str, str]) -> Page:
             f"{len(runs)} runs are too many to show side by side; "
             f"give at most {_MOST_RUNS}, or use `hopyard sweep`"
         )
-    if runs:
-        add_runs(page, {name: read_run(named[name]) for name in runs})
+    saved = {name: read_run(named[name]) for name in runs}
+    known = [key for run in saved.values() for key, _ in numbers_in(run.summary)]
+    if saved:
+        add_runs(page, saved, metrics)
+
+    def add(path: Path, name: str | None) -> None:
+        sweep = _read_sweep(path)
+        known.extend(sweep.metrics)
+        add_sweep(page, sweep, name, metrics)
+
     for name, path in named.items():
         own = name if len(named) > 1 else None
         if kinds[name] == "sweep":
-            add_sweep(page, _read_sweep(path), own)
+            add(path, own)
         elif kinds[name] == "study":
             add_claims(page, path, own)
             for folder in sorted(file.parent for file in path.glob(f"*/{MANIFEST}")):
-                add_sweep(page, _read_sweep(folder), f"{own}/{folder.name}" if own else folder.name)
+                add(folder, f"{own}/{folder.name}" if own else folder.name)
+    for metric in metrics:
+        if metric not in known:
+            longer = (key for key in known if f".{metric}." in f".{key}.")
+            hint = suggest(next(longer, metric), dict.fromkeys(known))
+            raise InputError(f"--metric: no run has a figure for '{metric}'; {hint}")
     return page
 
 
 def _read_sweep(path: Path) -> SweepResults:
     sweep = read_sweep(path)
-    if all(run.status == "pending" for run in sweep.runs):
+    if all(run.status == "pending" for run in sweep.all_runs):
         raise InputError(f"{path} holds a sweep with no finished run; wait for it, or resume it")
     return sweep
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from controller.results.version import own_version
+from emulator.errors import InputError
 from hopyard.lab.figures.export import export
 from hopyard.lab.figures.style import paper_style
 from hopyard.lab.reports.studies import TABLES
@@ -25,15 +26,17 @@ def write_study(folder: Path, study: Study, data: Data, claims: list[Claim]) -> 
     write_csv(folder / "claims.csv", [_COLUMNS.split(), *rows])
     tables = study.tables(data)
     for name, table in tables.items():
+        require_file_name(name, "table")
         (folder / TABLES).mkdir(exist_ok=True)
         write_csv(folder / TABLES / f"{name}.csv", table)
     with paper_style():
         plots = study.plots(data)
         for name, figure in plots.items():
+            require_file_name(name, "plot")
             export(figure, folder / "plots", name)
     blocks = [
         f"# {study.title}",
-        f"Claims: {study.source}",
+        *[f"Claims: {study.source}"] * bool(study.source),
         f"Hopyard {own_version()}, {describe_size(data)}. Brackets hold 95% confidence intervals.",
         *([_markdown_table(claim_rows(claims)), count_verdicts(claims)] if claims else []),
         *(f"{number}. {reason}" for reason, number in number_reasons(claims).items()),
@@ -43,8 +46,15 @@ def write_study(folder: Path, study: Study, data: Data, claims: list[Claim]) -> 
     (folder / "claims.md").write_text("\n\n".join(blocks) + "\n", encoding="utf-8")
 
 
+def require_file_name(name: str, what: str) -> None:
+    if not re.fullmatch(r"\w[\w .+=-]*", str(name)) or (
+        what == "sweep" and name in (TABLES, "plots")
+    ):
+        raise InputError(f"a {what}'s name becomes a file's, so {name!r} will not do; use a word")
+
+
 def describe_size(data: Data) -> str:
-    runs = [run for sweep in data.sweeps.values() for run in sweep.runs]
+    runs = [run for sweep in data.sweeps.values() for run in sweep.all_runs]
     text = "full size" if data.full else "default size"
     if runs:
         counts = sorted({len(sweep.seeds) for sweep in data.sweeps.values()})
@@ -78,6 +88,8 @@ def claim_rows(claims: list[Claim]) -> list[list[str]]:
 
 def _markdown_table(table: Table) -> str:
     header, *rows = table
-    lines = [" | ".join(re.sub(r"[|*<]", r"\\\g<0>", c) for c in row) for row in (header, *rows)]
+    lines = [
+        " | ".join(re.sub(r"[|*<]", r"\\\g<0>", str(c)) for c in row) for row in (header, *rows)
+    ]
     head, *body = (f"| {line} |" for line in lines)
     return "\n".join([head, "|---" * len(header) + "|", *body])

@@ -17,7 +17,7 @@ _DECISIVE = ("emulator", "node_daemon", "controller")
 
 def provenance(job: Job) -> dict[str, str | None]:
     """What made a result, beside the job's files."""
-    hooks = [_identity(hook) for hook in (job.measure, job.sample) if hook]
+    hooks = [h if isinstance(h, str) else _identity(h) for h in (job.measure, job.sample) if h]
     return {"version": own_version(), "code": _code_digest(), "measures": " ".join(hooks) or None}
 
 
@@ -36,7 +36,12 @@ def find_changes(job: Job, folder: Path, made_by: dict[str, str | None]) -> Iter
         # A file that is new matters only if the scenario or a protocol names it, and so changed.
         file = folder / name
         if name != SCENARIO_FILE and file.exists() and file.read_bytes() != content:
-            yield f"the file {name.removeprefix('inputs/')}"
+            is_hook = name.startswith("measures/")
+            yield (
+                "the code of the measures"
+                if is_hook
+                else f"the file {name.removeprefix('inputs/')}"
+            )
 
 
 def _differing_keys(before: Any, now: Any, path: str = "") -> Iterator[str]:

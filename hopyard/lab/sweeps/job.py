@@ -2,7 +2,7 @@
 
 import time
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypedDict
@@ -10,29 +10,16 @@ from typing import Any, TypedDict
 from controller.experiment.loading import load
 from controller.experiment.options import Options
 from controller.launch import launch
-from controller.results.ledger import Fate
 from controller.results.shapes import Summary
 from controller.run import Run
 from emulator.agenda import SAMPLE
 from emulator.errors import InputError
-from emulator.units import to_ns, to_s
+from emulator.units import to_ns
+from hopyard.lab.sweeps.hooks import Hook, Sample, fetch
 from hopyard.lab.sweeps.results import Point
+from hopyard.lab.sweeps.view import RunView
 
 SCENARIO_FILE = "scenario.yaml"
-
-
-@dataclass(frozen=True)
-class Finished:
-    """A complete run, as a measure sees it."""
-
-    run: Run
-    summary: Summary
-    fates: list[Fate]
-    samples: dict[float, Any]  # what the sweep's `sample` returned, by time in seconds
-
-
-Measure = Callable[[Finished], Mapping[str, Any]]
-Sample = Callable[[Run], Any]
 
 
 @dataclass(frozen=True)
@@ -43,8 +30,8 @@ class Job:
     point: Point
     seed: int
     files: dict[str, bytes]  # the resolved scenario and its inputs, by relative path
-    measure: Measure | None = None
-    sample: Sample | None = None
+    measure: Hook | None = None
+    sample: Hook | None = None
     real_time: bool = False  # its nodes have kernels of their own, so it needs the host to itself
     daemon: str | None = None  # the program that its protocol is
     timeout_s: float = 30.0  # its `daemon_timeout`
@@ -80,14 +67,16 @@ def _run(job: Job, folder: Path) -> Result:
     if job.real_time:
         options = Options("real", keep_folder=False, programs_in=folder)
     run = Run(load(folder / SCENARIO_FILE), options)
-    fates: list[Fate] = []
-    if job.measure:
-        run.fate_listeners.append(fates.append)
-    samples = _collect_samples(run, job.sample) if job.sample else {}
+    view = RunView(run) if job.measure or job.sample else None
+    measure = fetch(job.measure, folder) if job.measure else None
+    if view and job.sample:
+        _collect_samples(run, view, fetch(job.sample, folder))
     summary = launch(run)
     if summary["status"] != "complete":
         return _explain(summary)
-    measures = dict(job.measure(Finished(run, summary, fates, samples))) if job.measure else {}
+    measures = measure(view) if measure and view else {}
+    if not isinstance(measures, Mapping):
+        raise InputError(f"measure returns a dict of named figures, not {type(measures).__name__}")
     return {
         "error": None,
         "traceback": None,
@@ -119,13 +108,11 @@ def _plain(data: Any) -> Any:
     raise TypeError(f"a measure cannot be a {type(data).__name__}")
 
 
-def _collect_samples(run: Run, sample: Sample) -> dict[float, Any]:
-    samples: dict[float, Any] = {}
+def _collect_samples(run: Run, view: RunView, sample: Sample) -> None:
     agenda, interval_ns = run.medium.agenda, to_ns(run.experiment.world.scenario.sample_interval)
 
     def tick() -> None:
-        samples[to_s(agenda.now_ns)] = sample(run)
+        view.samples[view.now] = sample(view)
         agenda.at(agenda.now_ns + interval_ns, tick, rank=SAMPLE)
 
     agenda.at(interval_ns, tick, rank=SAMPLE)
-    return samples

@@ -1,8 +1,9 @@
 """Who is in range, as hellos and failed unicasts tell it."""
 
+from collections.abc import Callable
 from typing import TypeVar
 
-from node_daemon.protocols.parts.table_time import TableTime
+from node_daemon.api import Protocol
 
 R = TypeVar("R")
 
@@ -14,18 +15,17 @@ class Neighbours(dict[int, R]):
     not arrive. Fewer may be a lossy link.
     """
 
-    def __init__(
-        self, node: TableTime, hello_s: float, *, missed: int = 3, failures: int = 3
-    ) -> None:
+    def __init__(self, node: Protocol, hello: float, *, missed: int = 3, failures: int = 3) -> None:
         super().__init__()
-        self._node = node
-        self._hold_s = (missed + 0.5) * hello_s
+        self._time: Callable[[], float] = getattr(node, "table_time", lambda: node.now)
+        self._hold_s = (missed + 0.5) * hello
         self._most_failures = failures
         self._heard_at: dict[int, float] = {}
         self._failures: dict[int, int] = {}
 
     def hear(self, address: int, record: R) -> None:
-        self._heard_at[address] = self._node.table_time()
+        """A hello came from it."""
+        self._heard_at[address] = self._time()
         self[address] = record
 
     def forget(self, address: int) -> None:
@@ -34,13 +34,14 @@ class Neighbours(dict[int, R]):
 
     def expire(self) -> list[int]:
         """Forget the silent, and return them."""
-        oldest = self._node.table_time() - self._hold_s
+        oldest = self._time() - self._hold_s
         silent = [address for address, at in self._heard_at.items() if at < oldest]
         for address in silent:
             self.forget(address)
         return silent
 
     def reached(self, address: int) -> None:
+        """A unicast arrived."""
         self._failures.pop(address, None)
 
     def missed(self, address: int) -> bool:

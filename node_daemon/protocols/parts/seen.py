@@ -5,8 +5,10 @@ from collections.abc import Hashable
 
 
 class Seen:
-    def __init__(self, hold_s: float) -> None:
-        self._hold_s = hold_s
+    """Keys, such as packets' ids, each remembered for `hold` seconds."""
+
+    def __init__(self, hold: float) -> None:
+        self._hold_s = hold
         self._times: dict[Hashable, float] = {}
         self._order: deque[Hashable] = deque()  # oldest first
 

@@ -9,10 +9,10 @@ class Waiting:
     """Holds packets that have one destination each. When it is full, the oldest gives way."""
 
     def __init__(
-        self, node: Protocol, hold_s: float, limit: int, *, per_destination: bool = False
+        self, node: Protocol, hold: float, limit: int, *, per_destination: bool = False
     ) -> None:
         self._node = node
-        self._hold_s = hold_s
+        self._hold_s = hold
         self._limit = limit
         self._per_destination = per_destination
         self._queues: dict[int, deque[tuple[float, Packet]]] = {}  # each with its deadline

@@ -101,6 +101,8 @@ class EcqRouting(QRouter[PathEntry]):
         self.edge_into = {dst: edges[edge] for edge, _, dst in pairs}
         self.expect_sources()
 
+    _finds_untold_sinks = True  # a source calls for a wave
+
     def on_sink_start(self, flow: Flow) -> None:
         if flow.src is None:
             self.explore_everywhere()

@@ -193,6 +193,8 @@ class SoftRouting(TableTime):
             self.ant_number = (self.ant_number + 1) % ANT_NUMBERS
             self.send_ant([self.address, self.ant_number, dst], 0, 0)
 
+    _finds_untold_sinks = True  # by walking
+
     def on_sink_start(self, flow: Flow) -> None:
         if (src := flow.src) is None:
             return

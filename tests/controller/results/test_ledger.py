@@ -12,7 +12,7 @@ COPY = (7, (1, 2))
 
 def open_ledger():
     fates = []
-    ledger = Ledger(lambda flow, count: None, fates.append)
+    ledger = Ledger(lambda *sent: None, fates.append)
     ledger.create(0, COPY, 0, 512, 0)
     return ledger, lambda: [(fate.dst, fate.outcome, fate.reason) for fate in fates]
 

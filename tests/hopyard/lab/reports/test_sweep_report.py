@@ -76,7 +76,9 @@ def test_only_quantities_in_one_unit_get_a_numbered_axis(labels, title, places):
 
 def test_a_study_shows_its_claims_and_its_sweeps_failed_and_missing_runs(swept, tmp_path):
     folder = shutil.copytree(swept.path, tmp_path / "loss")
-    failed, missing = (folder / run.folder / "result.json" for run in read_sweep(folder).runs[:2])
+    failed, missing = (
+        folder / run.folder / "result.json" for run in read_sweep(folder).all_runs[:2]
+    )
     failed.write_text(json.dumps(json.loads(failed.read_text()) | {"error": "<boom>"}))
     missing.unlink()
     header = ["claim", "source", "published", "ours", "verdict", "reason"]
@@ -91,4 +93,4 @@ def test_a_sweep_with_nothing_to_show_says_why(swept, tmp_path):
     with pytest.raises(InputError, match="no finished run"):
         write_report([tmp_path], None, None)
     with pytest.raises(InputError, match="one run of a sweep"):
-        write_report([swept.path / swept.runs[0].folder], None, None)
+        write_report([swept.path / swept.all_runs[0].folder], None, None)

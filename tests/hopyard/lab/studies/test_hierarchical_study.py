@@ -23,7 +23,7 @@ def test_the_curves_account_for_every_trial_and_the_claims_follow_them(tmp_path,
     monkeypatch.setattr(hierarchical, "SEEDS", 1)
     monkeypatch.setattr(hierarchical, "TRIALS", 2 * trials.BLOCK)
     assert study_in_terminal(hierarchical.STUDY, False, tmp_path, 1) == 0
-    flat, layered = read_sweep(tmp_path / "small-moving").runs
+    flat, layered = read_sweep(tmp_path / "small-moving").all_runs
     for run in (flat, layered):
         assert run.summary["sent"] == 400
         assert len(run.measures["delivery_by_block"]) == 2

@@ -1,4 +1,3 @@
-import re
 import shutil
 import subprocess
 import sys
@@ -13,51 +12,41 @@ from hopyard.lab.studies.study import Study, load_study, study_names
 from hopyard.lab.sweeps.folder import read_sweep
 from hopyard.lab.sweeps.plan import plan
 from tests.support.live import hopyard, read_csv
-from tests.support.manual import blocks
 
 ROOT = Path(__file__).parents[4]
 
 
-@pytest.fixture
-def example(tmp_path):
-    """A copy of the product, with the manual's example added to it as one file."""
-    for package in ("hopyard", "controller", "node_daemon", "emulator", "dashboards"):
-        shutil.copytree(ROOT / package, tmp_path / package)
-    code = blocks("docs/reference/studies.md", "python")[0]
-    file = tmp_path / "hopyard/lab/studies/bundled/lossy_line.py"
-    file.write_text(code)
-    return file
+def test_a_users_study_runs_anywhere_and_resumes_until_its_measure_changes(tmp_path):
+    (tmp_path / "elsewhere").mkdir()
+    example = Path(shutil.copy(ROOT / "examples/own_study.py", tmp_path / "elsewhere"))
 
-
-def test_the_manuals_example_is_found_runs_and_resumes(example, tmp_path):
     def command(*args):
-        return hopyard(*args, cwd=tmp_path, env={"PYTHONPATH": str(tmp_path)})
+        return hopyard(*args, cwd=tmp_path)
 
-    assert re.search(r"Studies\n(.*\n)* +lossy-line +Loss along a line", command("list").stdout)
-    done = command("study", "lossy-line")
+    done = command("study", "elsewhere/own_study.py")
     assert done.returncode == 0, done.stderr
-    out = tmp_path / "runs/study-lossy-line"
+    out = tmp_path / "runs/study-own_study"
     rows = read_csv(out / "claims.csv")
     assert [row["verdict"] for row in rows] == ["reproduced"] * 2
     for row in rows:
         assert row["ours"] in done.stdout
         assert f"| {row['published']} | {row['ours']} |" in (out / "claims.md").read_text()
-    assert (out / "plots/delivery.pdf").read_bytes().startswith(b"%PDF")
-    assert "Delivered" in (out / "plots/delivery.svg").read_text()
-    for run in read_sweep(out / "loss").runs:
-        assert run.metrics["lost"] == run.summary["drops"].get("loss", 0)
-        assert run.measures["sent_by"][-1] == run.summary["sent"]
+    assert (out / "plots/lost.pdf").read_bytes().startswith(b"%PDF")
+    assert "Link loss" in (out / "plots/lost.svg").read_text()
+    for run in read_sweep(out / "loss").all_runs:
+        assert run.metrics["lost_share"] == run.metrics["drops.loss"] / run.summary["sent"]
 
-    more = command("study", "lossy-line", "--seeds", "6")
-    assert "10 of 12 runs already done" in more.stdout
+    example.write_text(example.read_text().replace("without loss", "with no loss"))
+    more = command("study", "elsewhere/own_study.py", "--seeds", "6")
+    assert "15 of 18 runs already done" in more.stdout
     assert "default size with 6 seeds" in (out / "claims.md").read_text()
 
-    full = command("study", "lossy-line", "--full", "--out", out)
-    assert "12 of 40 runs already done" in full.stdout
-    assert read_csv(out / "claims.csv")[0]["n"] == "20"
+    full = command("study", "elsewhere/own_study.py", "--full", "--seeds", "7", "--out", out)
+    assert "18 of 21 runs already done" in full.stdout
+    assert "full size with 7 seeds" in (out / "claims.md").read_text()
 
     example.write_text(example.read_text().replace('== "loss"', '!= "loss"'))
-    changed = command("study", "lossy-line")
+    changed = command("study", "elsewhere/own_study.py")
     assert (changed.returncode, "measures" in changed.stderr) == (2, True)
 
 
@@ -101,3 +90,26 @@ def test_baselines_judges_its_claims_from_the_data(tmp_path):
     assert {row["kind"] for row in rows} == {"value", "range", "ratio", "ordering"}
     assert "reproduced" not in {row["verdict"] for row in rows}
     assert len(list((tmp_path / "plots").iterdir())) == 6
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("x = 1", "mine.py has no study"),
+        ("import nowhere", "mine.py:1: ModuleNotFoundError"),
+        (
+            "from hopyard.study import *\nSTUDY = Study('t', claims=lambda data: data['no'])",
+            "mine.py:2: KeyError: 'no'",
+        ),
+        (
+            "from hopyard.study import *\n"
+            "STUDY = Study('t', sweeps=lambda _: {'../up': Sweep('line')})",
+            "'../up' will not do",
+        ),
+    ],
+)
+def test_a_slip_in_a_users_study_is_named(tmp_path, text, message):
+    (tmp_path / "mine.py").write_text(text)
+    done = hopyard("study", "mine.py", cwd=tmp_path)
+    assert (done.returncode, "Traceback" in done.stderr) == (2, False)
+    assert message in done.stderr

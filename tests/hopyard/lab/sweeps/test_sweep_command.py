@@ -164,7 +164,7 @@ def test_a_killed_sweep_leaves_no_process_and_resumes(home, number):
     finally:
         sweep.kill()
         (home / "trouble").unlink()
-    assert [run.status for run in read_sweep(home / "out").runs] == ["complete", "pending"]
+    assert [run.status for run in read_sweep(home / "out").all_runs] == ["complete", "pending"]
 
     more = hopyard(*command, "--vary", "protocol.mode=new", "--seeds", "2", cwd=home)
     assert more.returncode == 0, more.stderr
@@ -212,12 +212,12 @@ def test_a_folder_knows_its_version_its_factors_and_its_damage(tmp_path, monkeyp
                 sweep()
     assert sweep("1") == 0
     assert "Kept, but not in the tables: 1 run" in capsys.readouterr().out
-    result = tmp_path / read_sweep(tmp_path).runs[0].folder / "result.json"
+    result = tmp_path / read_sweep(tmp_path).all_runs[0].folder / "result.json"
     for damaged in ('{"err', result.read_text().replace('"measures": {}', '"measures": 1')):
         result.write_text(damaged)
         assert sweep() == 0
         assert "1 of 2 runs already done" in capsys.readouterr().out
-    assert [run.status for run in read_sweep(tmp_path).runs] == ["complete"] * 2
+    assert [run.status for run in read_sweep(tmp_path).all_runs] == ["complete"] * 2
 
     for text, message in (('{"format": 2}', "format 2"), ("[]", "damaged"), ("{", "damaged")):
         (tmp_path / "sweep.json").write_text(text)

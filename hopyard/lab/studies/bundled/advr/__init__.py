@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from hopyard.lab.studies.bundled.advr.networks import NODES, SETTLED_S
 from hopyard.lab.studies.bundled.advr.runs import CROWD, USUAL, sweeps
-from hopyard.lab.studies.claims import Claim, ordering, ratio, value
-from hopyard.lab.studies.study import Data, Study, Table
+from hopyard.lab.studies.study import Table
 from hopyard.lab.sweeps.results import Label, SweepResults
 from hopyard.lab.sweeps.statistics import BySeed, mean_interval
+from hopyard.study import Claim, Data, Study, ordering, ratio, value
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -149,10 +149,10 @@ def _cell(figures: BySeed, scale: float = 1) -> str:
 def _extinct(results: SweepResults, condition: Label) -> BySeed:
     """The share of the settled windows in which there was no agent."""
     shares = {}
-    for run in results.runs_at(results.point(condition=condition)):
-        if run.status == "complete":
-            windows = zip(run.measures["times_s"], run.measures["agents"], strict=True)
-            shares[run.seed] = fmean(not agents for end_s, agents in windows if end_s > SETTLED_S)
+    times_s = results.lists("times_s", condition=condition)
+    for seed, series in results.lists("agents", condition=condition).items():
+        windows = zip(times_s[seed], series, strict=True)
+        shares[seed] = fmean(not agents for end_s, agents in windows if end_s > SETTLED_S)
     return shares
 
 

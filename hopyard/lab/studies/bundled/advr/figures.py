@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from hopyard.lab.figures.style import PAGE_IN, add_legend, log_ticks, series_style
 from hopyard.lab.studies.bundled.advr.networks import NODES, WINDOW_S
-from hopyard.lab.studies.study import Data
 from hopyard.lab.sweeps.results import Label, SweepResults
+from hopyard.study import Data
 
 _GROWTH = (("growth-advr", "ADVR"), ("growth-dvr", "DVR"), ("growth-dvr", "DVR, gathering"))
 
@@ -21,8 +21,7 @@ def _panels(count: int) -> tuple[Figure, list[Axes]]:
 
 
 def _mean_curve(results: SweepResults, name: str, **labels: Label) -> list[float]:
-    runs = results.runs_at(results.point(None, **labels))
-    curves = [run.measures[name] for run in runs if run.status == "complete"]
+    curves = results.lists(name, None, **labels).values()
     return [fmean(column) for column in zip(*curves, strict=True)]
 
 

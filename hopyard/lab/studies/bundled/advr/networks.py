@@ -5,10 +5,7 @@ from random import Random
 from statistics import fmean, pstdev
 from typing import Any
 
-from controller.measures.convergence import Convergence
-from controller.measures.population import Population
-from controller.measures.routing_load import RoutingLoad
-from hopyard.lab.sweeps.job import Finished
+from hopyard.study import RunView
 
 NODES, DEGREE = 40, 7
 COSTS = (1, 10)  # the paper states none
@@ -41,15 +38,15 @@ def network(seed: int) -> dict[str, Any]:
     }
 
 
-def measure_load(finished: Finished) -> dict[str, Any]:
+def measure_load(run: RunView) -> dict[str, Any]:
     """In the paper's KB/ms, with 1,000 bytes to a KB."""
-    load = [bps / 8e6 for bps in finished.run.measures[RoutingLoad].series()]
+    load = [row["load_bps"] / 8e6 for row in run.table("routing_load")]
     mean = fmean(load)
     return {"load": load, "mean": mean, "peak": max(load), "variation": pstdev(load) / mean}
 
 
-def measure_convergence(finished: Finished) -> dict[str, Any]:
-    looks, found = finished.run.measures[Convergence].looks, finished.summary["measures"]
+def measure_convergence(run: RunView) -> dict[str, Any]:
+    looks, found = run.table("convergence"), run.summary["measures"]
     time_s, sent = found["converged_s"], found["bytes_to_converge"]
     if time_s is None or sent is None:  # to leave it out in silence would flatter the mean
         raise RuntimeError("the routes had not converged when the run ended")
@@ -58,21 +55,20 @@ def measure_convergence(finished: Finished) -> dict[str, Any]:
         "discovered": found["discovered_s"],
         "total": sent / 1e3,
         "overhead": sent / time_s / 1e6,  # Table 1's average
-        "peak": measure_load(finished)["peak"],
-        "times_ms": [look.time_s * 1e3 for look in looks],
-        "optimal": [100 * look.standing.optimal / look.standing.pairs for look in looks],
-        "complete_nodes": [look.standing.complete_nodes for look in looks],
+        "peak": measure_load(run)["peak"],
+        "times_ms": [look["time_s"] * 1e3 for look in looks],
+        "optimal": [100 * look["optimal"] / look["pairs"] for look in looks],
+        "complete_nodes": [look["complete_nodes"] for look in looks],
     }
 
 
-def measure_population(finished: Finished) -> dict[str, Any]:
-    population = finished.run.measures[Population]
-    agents = list(population.series())[:-1]  # the last window is low
-    settled = agents[round(SETTLED_S / population.window_s) :]
+def measure_population(run: RunView) -> dict[str, Any]:
+    windows = run.table("population")[:-1]  # the last is low
+    settled = [window["agents"] for window in windows if window["time_s"] > SETTLED_S]
     mean, spread = fmean(settled), pstdev(settled)
     return {
-        "times_s": [(k + 1) * population.window_s for k in range(len(agents))],
-        "agents": agents,
+        "times_s": [window["time_s"] for window in windows],
+        "agents": [window["agents"] for window in windows],
         "settled": mean,
         "spread": spread,
         "relative_spread": spread / mean,

@@ -14,7 +14,7 @@ from hopyard.lab.studies.bundled.advr.networks import (
     network,
     random_links,
 )
-from hopyard.lab.sweeps.plan import Sweep
+from hopyard.study import Sweep
 
 POPULATIONS = (10, 15, 20, 25, 30)
 USUAL = 15  # the paper's best trade-off on 40 nodes; other sizes get the same share

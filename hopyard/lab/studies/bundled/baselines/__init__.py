@@ -11,10 +11,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING
 
-from hopyard.lab.studies.claims import Claim, ordering, ratio, value, within
-from hopyard.lab.studies.plots import plot_means
-from hopyard.lab.studies.study import Data, Study
-from hopyard.lab.sweeps.plan import Sweep
+from hopyard.study import Claim, Data, Study, Sweep, ordering, plot_means, ratio, value, within
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -3,7 +3,7 @@
 from hopyard.lab.studies.bundled.ecqrouting.claims import claims
 from hopyard.lab.studies.bundled.ecqrouting.experiments import sweeps
 from hopyard.lab.studies.bundled.ecqrouting.figures import plots
-from hopyard.lab.studies.study import Study
+from hopyard.study import Study
 
 STUDY = Study(
     "eCQRouting: exploration guided by an organisation",

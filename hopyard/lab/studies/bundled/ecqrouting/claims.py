@@ -19,9 +19,9 @@ from hopyard.lab.studies.bundled.ecqrouting.experiments import (
     aged,
 )
 from hopyard.lab.studies.bundled.ecqrouting.figures import BANDWIDTH, RESPONSE
-from hopyard.lab.studies.claims import Band, Claim, ordering, ratio, value
-from hopyard.lab.studies.study import Data
+from hopyard.lab.studies.claims import Band
 from hopyard.lab.sweeps.results import SweepResults
+from hopyard.study import Claim, Data, ordering, ratio, value
 
 MORE, LESS = (1, math.inf), (0, 1)
 A_TENTH_MORE = (1.05, 1.15)  # the usual band round 1.10 would take in no gain at all
@@ -177,7 +177,7 @@ def _unstable(data: Data) -> Iterator[Claim]:
 def performance_at(results: SweepResults, protocol: str, loss: float) -> dict[int, float]:
     """By seed, between the runs on either side of this loss. With no loss, performance is 1."""
     points: dict[int, list[tuple[float, float]]] = {}
-    for run in results.runs:
+    for run in results.all_runs:
         if run.point["protocol"] == protocol and "performance" in run.metrics:
             measured = run.metrics["loss"], run.metrics["performance"]
             points.setdefault(run.seed, [(0, 1)]).append(measured)

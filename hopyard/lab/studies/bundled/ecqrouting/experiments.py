@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from hopyard.lab.studies.bundled.ecqrouting import networks as net
 from hopyard.lab.studies.bundled.ecqrouting.measures import measure, sample
 from hopyard.lab.studies.bundled.ecqrouting.networks import Settings, sleeping, timed
-from hopyard.lab.sweeps.plan import Sweep
+from hopyard.study import Sweep
 
 T = TypeVar("T")
 

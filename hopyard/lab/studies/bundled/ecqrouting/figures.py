@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING, NamedTuple
 
 from hopyard.lab.studies.bundled.ecqrouting.experiments import FOUR, PROTOCOLS
-from hopyard.lab.studies.study import Data
 from hopyard.lab.sweeps.results import SweepResults
+from hopyard.study import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,18 +1,16 @@
 """What the study measures beyond a run's summary."""
 
-from typing import Any
-
 from hopyard.lab.studies.bundled.ecqrouting.networks import SETTLED_S
-from hopyard.lab.sweeps.job import Finished
+from hopyard.study import RunView
 
 
-def sample(run: Any) -> int:
-    return sum(station.control_frames for station in run.medium.stations)
+def sample(run: RunView) -> int:
+    return run.summary["control_frames"]
 
 
-def measure(finished: Finished) -> dict[str, float]:
-    summary = finished.summary
+def measure(run: RunView) -> dict[str, float]:
+    summary = run.summary
     return {
-        "exploration_frames": summary["control_frames"] - finished.samples[SETTLED_S],
+        "exploration_frames": summary["control_frames"] - run.samples[SETTLED_S],
         "loss": 1 - summary["delivered"] / summary["sent"],
     }

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 from hopyard.lab.studies.bundled.froms.figures import plots, pooled, tables
 from hopyard.lab.studies.bundled.froms.sweeps import CLEAR, FADING, RIVALS, STRATEGIES, sweeps
-from hopyard.lab.studies.claims import Claim, ordering, ratio, value, within
-from hopyard.lab.studies.study import Data, Study
+from hopyard.study import Claim, Data, Study, ordering, ratio, value, within
 
 _STRATEGY = (
     "With fading, rewards keep changing, so `stochastic` goes on exploring. With no fading, the "

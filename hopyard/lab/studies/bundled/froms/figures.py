@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 
 from hopyard.lab.studies.bundled.froms.sweeps import CLEAR, EVERYONE, FADING, STRATEGIES, Size, axes
 from hopyard.lab.studies.plots import draw_means
-from hopyard.lab.studies.study import Data, Table
+from hopyard.lab.studies.study import Table
 from hopyard.lab.sweeps.results import Label, SweepResults
 from hopyard.lab.sweeps.statistics import mean_interval
+from hopyard.study import Data
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,13 +5,10 @@ from statistics import fmean, pstdev
 from typing import Any
 
 from controller.experiment.loading import load
-from controller.placement.in_process import InProcess
 from controller.results.tally import ratio
-from controller.run import Run
 from emulator.radio.network import Network
-from emulator.units import to_ns, to_s
 from emulator.world.topology import reachable
-from hopyard.lab.sweeps.job import Finished
+from hopyard.study import RunView
 
 RANGE_M = 550  # gives the paper's diameter of 5 to 7 hops; at its 300 m, 50 nodes are not connected
 START_S = 20  # by when LMAC's nodes have their slots
@@ -67,12 +64,9 @@ def weak_batteries(seed: int, *, span_s: int, count: int) -> dict[int, float]:
     return levels
 
 
-def sample(run: Run) -> dict[str, float]:
-    medium, meter = run.medium, run.medium.air.meter
-    assert meter
-    now_ns = medium.agenda.now_ns
-    used_j = [meter.used_j(node, now_ns) for node in range(len(medium.stations))]
-    control = sum(station.control_frames for station in medium.stations)
+def sample(run: RunView) -> dict[str, float]:
+    nodes = run.nodes
+    used_j, control = [node.energy_j for node in nodes], sum(node.control_frames for node in nodes)
     return {
         "energy": sum(used_j),
         "spread": pstdev(used_j),
@@ -81,15 +75,14 @@ def sample(run: Run) -> dict[str, float]:
     }
 
 
-def measure(finished: Finished) -> dict[str, float | None]:
+def measure(run: RunView) -> dict[str, float | None]:
     """All but the first death is taken at the end of the span."""
-    ((span_s, figures),) = finished.samples.items()
-    fates = [fate for fate in finished.fates if fate.sent_ns < to_ns(span_s - PERIOD_S)]
-    scenario = finished.run.experiment.world.scenario
-    idle_j = _IDLE_W[scenario.radio.mac] * span_s * finished.summary["nodes"]
+    ((span_s, figures),) = run.samples.items()
+    packets = [packet for packet in run.packets if packet.sent_s < span_s - PERIOD_S]
+    idle_j = _IDLE_W[run.scenario["radio"]["mac"]] * span_s * run.summary["nodes"]
     return {
         **figures,
-        "delivery": ratio(sum(fate.outcome == "delivered" for fate in fates), len(fates)),
+        "delivery": ratio(sum(each.outcome == "delivered" for each in packets), len(packets)),
         "above_idle": figures["energy"] - idle_j,
     }
 
@@ -101,14 +94,14 @@ def draining(seed: int, *, span_s: int) -> dict[str, Any]:
     return scenario | {"energy": energy, "sample_interval": 1}
 
 
-def sample_batteries(run: Run) -> float:
-    assert run.medium.air.meter
-    return fmean(run.medium.air.meter.batteries_j(run.medium.agenda.now_ns))
+def sample_batteries(run: RunView) -> float:
+    capacity_j = _IDLE_W["lmac"] * run.summary["duration_s"]
+    return fmean(node.battery for node in run.nodes) * capacity_j
 
 
-def measure_batteries(finished: Finished) -> dict[str, float]:
+def measure_batteries(run: RunView) -> dict[str, float]:
     """The mean joules left at the first death, carried on from the last two samples before it."""
-    death_s, left_j = finished.summary["first_death_s"], finished.samples
+    death_s, left_j = run.summary["first_death_s"], run.samples
     assert death_s
     last_s = int(death_s)
     return {"left": left_j[last_s] + (left_j[last_s] - left_j[last_s - 1]) * (death_s - last_s)}
@@ -134,19 +127,18 @@ def small(seed: int) -> dict[str, Any]:
     return scenario | {"traffic": [{"src": source, "dst": dsts, "rate": 1, "size": 8}]}
 
 
-def count_data(run: Run) -> int:
-    return sum(station.data_frames for station in run.medium.stations)
+def count_data(run: RunView) -> int:
+    return run.summary["data_frames"]
 
 
-def measure_tree(finished: Finished) -> dict[str, float | None]:
+def measure_tree(run: RunView) -> dict[str, float | None]:
     """`settled` is the transmissions for each of the last 50 packets."""
-    run, (flow,) = finished.run, finished.summary["flows"]
-    best, source = flow["best_tree"], run.medium.script.flows[0].src
+    (flow,) = run.summary["flows"]
+    best = flow["best_tree"]
     assert best
-    assert source is not None
-    assert isinstance(run.placement, InProcess)
-    learned = run.placement.host.nodes[source].protocol.show_gauges().get("tree_cost")
-    settled = (finished.summary["data_frames"] - finished.samples[150]) / (to_s(run.time_ns) - 150)
+    assert flow["src"] is not None
+    learned = run.protocol(flow["src"]).show_gauges().get("tree_cost")
+    settled = (run.summary["data_frames"] - run.samples[150]) / (run.now - 150)
     return {
         "best": best,
         "settled": settled,

@@ -4,7 +4,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from hopyard.lab.studies.bundled.froms import networks
-from hopyard.lab.sweeps.plan import Settings, Sweep
+from hopyard.lab.sweeps.plan import Settings
+from hopyard.study import Sweep
 
 RIVALS = ("mdd", "udd", "msteam-const", "msteam")
 EVERYONE = ("froms", *RIVALS)

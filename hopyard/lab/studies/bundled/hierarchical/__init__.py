@@ -11,11 +11,9 @@ from hopyard.lab.studies.bundled.hierarchical.trials import (
     sample,
     scenario,
 )
-from hopyard.lab.studies.claims import Claim, ordering
-from hopyard.lab.studies.study import Data, Study
-from hopyard.lab.sweeps.plan import Sweep
 from hopyard.lab.sweeps.results import SweepResults
 from hopyard.lab.sweeps.statistics import Estimate, mean_interval
+from hopyard.study import Claim, Data, Study, Sweep, ordering
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -65,8 +63,7 @@ def claims(data: Data) -> Iterator[Claim]:
 
 def curve(results: SweepResults, protocol: str, metric: str) -> list[Estimate]:
     """Block by block, over the seeds."""
-    runs = results.runs_at(results.point(protocol=protocol))
-    series = [run.measures[f"{metric}_by_block"] for run in runs if run.status == "complete"]
+    series = results.lists(f"{metric}_by_block", protocol=protocol).values()
     return [mean_interval(block) for block in zip(*series, strict=True)]
 
 

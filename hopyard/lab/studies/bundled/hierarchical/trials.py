@@ -3,8 +3,7 @@
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from emulator.units import to_s
-from hopyard.lab.sweeps.job import Finished
+from hopyard.study import RunView
 
 START_S = 5  # every node has said hello by then
 TRIALS_PER_S = 4
@@ -53,20 +52,20 @@ def scenario(field: Field, trials: int) -> dict[str, Any]:
     return keys | {"mobility": waypoints} if field.moving else keys
 
 
-def sample(run: Any) -> int:
+def sample(run: RunView) -> int:
     """Control frames so far."""
-    return sum(station.control_frames for station in run.medium.stations)
+    return run.summary["control_frames"]
 
 
-def measure(finished: Finished) -> dict[str, Any]:
+def measure(run: RunView) -> dict[str, Any]:
     """The delivery rate and the control packets of a trial: over the run, and in each block."""
     block_s = BLOCK // TRIALS_PER_S
     outcomes: dict[int, list[bool]] = {}
-    for fate in finished.fates:
-        block = int(to_s(fate.sent_ns) - START_S) // block_s
-        outcomes.setdefault(block, []).append(fate.outcome == "delivered")
+    for packet in run.packets:
+        block = int(packet.sent_s - START_S) // block_s
+        outcomes.setdefault(block, []).append(packet.outcome == "delivered")
     blocks = range(len(outcomes))
-    so_far = [finished.samples[START_S + block * block_s] for block in range(len(blocks) + 1)]
+    so_far = [run.samples[START_S + block * block_s] for block in range(len(blocks) + 1)]
     delivery = [fmean(outcomes[block]) for block in blocks]
     control = [(so_far[block + 1] - so_far[block]) / BLOCK for block in blocks]
     return {

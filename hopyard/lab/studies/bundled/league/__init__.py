@@ -6,9 +6,9 @@ from statistics import fmean
 from typing import TYPE_CHECKING, NamedTuple
 
 from hopyard.lab.studies.bundled.league.networks import NETWORKS, measure, sample
-from hopyard.lab.studies.study import Data, Study, Table
-from hopyard.lab.sweeps.plan import Sweep
+from hopyard.lab.studies.study import Table
 from hopyard.lab.sweeps.statistics import Estimate, mean_interval
+from hopyard.study import Data, Study, Sweep
 from node_daemon.runtime.loader import BUNDLED
 
 if TYPE_CHECKING:

@@ -8,8 +8,7 @@ from typing import Any
 from controller.experiment.loading import load
 from controller.results.tally import ratio
 from emulator.radio.network import Network
-from emulator.units import to_ns, to_s
-from hopyard.lab.sweeps.job import Finished
+from hopyard.study import RunView
 
 SETTLED_S, KILL_S, STOP_S, DURATION_S = 70, 90, 145, 150
 MOST_KILLS = 3
@@ -63,34 +62,32 @@ NETWORKS: dict[str, Callable[[int], dict[str, Any]]] = {
 }
 
 
-def sample(run: Any) -> tuple[int, float]:
+def sample(run: RunView) -> tuple[int, float]:
     """Control bytes and joules so far."""
-    medium = run.medium
-    nodes, now_ns = range(len(medium.stations)), medium.agenda.now_ns
-    control_bytes = sum(station.control_bytes for station in medium.stations)
-    return control_bytes, sum(medium.air.meter.used_j(node, now_ns) for node in nodes)
+    nodes = run.nodes
+    return sum(node.control_bytes for node in nodes), sum(node.energy_j for node in nodes)
 
 
-def measure(finished: Finished) -> dict[str, float | None]:
+def measure(run: RunView) -> dict[str, float | None]:
     """Only what follows a minute of traffic counts, so that no protocol is judged on its start."""
-    fates = [fate for fate in finished.fates if fate.sent_ns >= to_ns(SETTLED_S)]
-    delays_s = [to_s(f.ended_ns - f.sent_ns) for f in fates if f.outcome == "delivered"]
-    (bytes_before, joules_before), summary = finished.samples[SETTLED_S], finished.summary
+    packets = [packet for packet in run.packets if packet.sent_s >= SETTLED_S]
+    delays_s = [packet.delay_s for packet in packets if packet.delay_s is not None]
+    (bytes_before, joules_before), summary = run.samples[SETTLED_S], run.summary
     span_s = DURATION_S - SETTLED_S
     return {
-        "delivery": ratio(len(delays_s), len(fates)),
+        "delivery": ratio(len(delays_s), len(packets)),
         "delay": fmean(delays_s) if delays_s else None,
         "overhead": (summary["control_bytes"] - bytes_before) / span_s,
-        "energy": ratio(summary["energy_total_j"] - joules_before, len(delays_s)),
-        "recovery": _recovery_s(finished) if finished.run.medium.script.steps else None,
+        "energy": ratio(sample(run)[1] - joules_before, len(delays_s)),
+        "recovery": _recovery_s(run) if run.scenario["events"] else None,
     }
 
 
-def _recovery_s(finished: Finished) -> float:
+def _recovery_s(run: RunView) -> float:
     """For the slowest flow. One that is down and stays down is given all the time there was."""
     from hopyard.lab.reports.measure import recoveries_in
 
     return max(
         STOP_S - KILL_S if each.unrecovered or each.already_down else each.time_s or 0.0
-        for each in recoveries_in(finished)
+        for each in recoveries_in(run)
     )

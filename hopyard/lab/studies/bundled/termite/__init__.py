@@ -14,10 +14,9 @@ from hopyard.lab.studies.bundled.termite.networks import (
     SAMPLE_RATE,
     scenario,
 )
-from hopyard.lab.studies.claims import Claim, ordering, ratio, value, within
-from hopyard.lab.studies.study import Data, Study, Table
-from hopyard.lab.sweeps.plan import Sweep
+from hopyard.lab.studies.study import Table
 from hopyard.lab.sweeps.statistics import BySeed, mean_interval
+from hopyard.study import Claim, Data, Study, Sweep, ordering, ratio, value, within
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
