@@ -5,7 +5,7 @@ from hopyard.own_packages import claim as _claim
 _claim("controller")
 
 from hopyard.lab.reports.measure import measure_recovery
-from hopyard.lab.studies.claims import Claim, ordering, ratio, value, within
+from hopyard.lab.studies.claims import Claim, finding, ordering, ratio, value, within
 from hopyard.lab.studies.plots import plot_means
 from hopyard.lab.studies.study import Data, Study
 from hopyard.lab.sweeps.plan import Sweep
@@ -17,6 +17,7 @@ __all__ = [
     "RunView",
     "Study",
     "Sweep",
+    "finding",
     "measure_recovery",
     "ordering",
     "plot_means",

@@ -15,9 +15,11 @@ from hopyard.cli.terminal.stopping import explain_stop
 from hopyard.cli.terminal.sweep_flags import parse_seeds
 from hopyard.lab.studies.claims import Claim
 from hopyard.lab.studies.output import (
+    QUICK_LOOK,
     claim_rows,
     count_verdicts,
     describe_size,
+    finding_rows,
     number_reasons,
     require_file_name,
     write_study,
@@ -39,7 +41,7 @@ def command(
         str, typer.Argument(metavar="NAME|file.py", help="One in `hopyard list`, or your own.")
     ],
     full: Annotated[
-        bool, typer.Option("--full", help="The paper's size, and not one of a few minutes.")
+        bool, typer.Option("--full", help="The size to cite, and not a quick look.")
     ] = False,
     seeds: Annotated[
         list[str] | None,
@@ -89,6 +91,8 @@ def study_in_terminal(
         claims = list(study.claims(data))
         say(f"\nClaims: {study.source or study.title}")
         say(f"Ours: {describe_size(data)}; 95% intervals in brackets.")
+        if not full:
+            say(QUICK_LOOK)
         if claims:
             say(f"\n{_format_claims(claims)}")
         for table in study.tables(data).values():
@@ -110,4 +114,7 @@ def _format_claims(claims: list[Claim]) -> str:
         textwrap.fill(f"({number}) {reason}", _WIDTH, subsequent_indent="    ")
         for reason, number in number_reasons(claims).items()
     ]
-    return "\n".join([columns(rows), "", count_verdicts(claims), *reasons])
+    found = finding_rows(claims)
+    blocks = [columns(rows), count_verdicts(claims)] if rows[1:] else []
+    blocks += [columns(found)] if found[1:] else []
+    return "\n\n".join(filter(None, [*blocks, "\n".join(reasons)]))

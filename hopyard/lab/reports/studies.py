@@ -10,14 +10,16 @@ from emulator.files.cells import from_text
 from hopyard.lab.reports.page import Page, note, table, tag, tiles
 
 CLAIMS = "claims.csv"
+OWN_FINDING = "own finding"  # in place of a verdict
 TABLES = "tables"  # the folder for a study's tables
 
 _COLUMNS = ("claim", "source", "published", "ours", "verdict", "reason")
 
 
 def add_claims(page: Page, folder: Path, name: str | None) -> None:
-    with read_rows(folder / CLAIMS, _COLUMNS) as rows:
-        claims = [[*map(from_text, row)] for row in rows]
+    has_settings = "setting" in _read_table(folder / CLAIMS)[0]  # an earlier release's has none
+    with read_rows(folder / CLAIMS, _COLUMNS + ("setting",) * has_settings) as rows:
+        claims = [[*map(from_text, row), ""][:7] for row in rows]
     if claims:
         page.section("Claims" if name is None else f"Claims of {name}")
         _add_verdicts(page, claims)
@@ -37,8 +39,11 @@ def _read_table(file: Path) -> list[list[str]]:
 
 
 def _add_verdicts(page: Page, claims: list[list[str]]) -> None:
-    verdicts = Counter(claim[4] for claim in claims)
+    verdicts = Counter(claim[4] for claim in claims if not claim[6] and claim[4] != OWN_FINDING)
     page.add(tiles((verdict, str(count)) for verdict, count in verdicts.items()))
-    shown = [(*cells, tag("b", verdict), reason) for *cells, verdict, reason in claims]
+    shown = [
+        (f"... {setting}" if setting else text, *cells, tag("b", verdict), reason)
+        for text, *cells, verdict, reason, setting in claims
+    ]
     page.add(table(_COLUMNS, shown, f"All are in {CLAIMS}."))
     page.add(note("Brackets hold 95% confidence intervals."))

@@ -1,21 +1,14 @@
-"""Published claims, and the one rule that judges them.
-
-A claim has a band, which is its published range or TOLERANCE either side of its published figure.
-It may have a direction too: the side of "no effect" on which the whole band lies.
-
-reproduced      our mean is in the band and, if there is a direction, our whole interval has it
-same direction  otherwise, if there is a direction and our mean has it
-not reproduced  otherwise
-
-An ordering claims that each step's difference is above zero, and is as good as its worst step.
-"""
+"""Published claims, each beside our figure and a verdict."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from enum import StrEnum
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from hopyard.lab.studies.verdicts import Band as Band
+from hopyard.lab.studies.verdicts import Verdict as Verdict
+from hopyard.lab.studies.verdicts import direction, judge
+from hopyard.lab.sweeps.results import Figures
 from hopyard.lab.sweeps.statistics import (
     BySeed,
     Estimate,
@@ -24,16 +17,10 @@ from hopyard.lab.sweeps.statistics import (
     paired_ratio,
 )
 
-TOLERANCE = 0.10
+TOLERANCE = 0.10  # either side of a published figure
+NEXT_TO_NOTHING = 0.05  # of packets delivered
 
 Ours = BySeed | float  # a figure for each seed, or one that is computed and exact
-Band = tuple[float, float]
-
-
-class Verdict(StrEnum):
-    REPRODUCED = "reproduced"
-    SAME_DIRECTION = "same direction"
-    NOT_REPRODUCED = "not reproduced"
 
 
 @dataclass(frozen=True)
@@ -44,24 +31,25 @@ class Claim:
     published: str
     ours: str
     estimate: Estimate  # of an ordering, the difference at its worst step
-    verdict: Verdict
+    verdict: Verdict | None  # None for a finding of our own
     reason: str  # why it is not reproduced, where the study knows
+    others: tuple["Claim", ...] = ()  # the same claim at other settings, outside the tally
+
+    def beside(self, setting: str, other: "Claim") -> "Claim":
+        """Add the same claim at another value of a setting that the paper leaves open."""
+        return replace(self, others=(*self.others, replace(other, text=setting)))
+
+    def given(self, premise: bool, otherwise: str) -> "Claim":
+        """Without its premise, an experiment says nothing either way."""
+        return self if premise else replace(self, verdict=Verdict.INCONCLUSIVE, reason=otherwise)
 
 
-def judge(ours: Estimate, band: Band, no_effect: float | None = None) -> Verdict:
-    if ours.mean is None:
-        return Verdict.NOT_REPRODUCED
-    in_band = band[0] <= ours.mean <= band[1]
-    if no_effect is None or band[0] < no_effect < band[1] or band == (no_effect, no_effect):
-        return Verdict.REPRODUCED if in_band else Verdict.NOT_REPRODUCED
-    sign = 1 if band[0] >= no_effect else -1
-
-    def has_direction(figure: float | None) -> bool:
-        return figure is not None and sign * (figure - no_effect) > 0
-
-    if in_band and has_direction(ours.low) and has_direction(ours.high):
-        return Verdict.REPRODUCED
-    return Verdict.SAME_DIRECTION if has_direction(ours.mean) else Verdict.NOT_REPRODUCED
+def finding(
+    text: str, ours: Ours, over: Ours | None = None, *, unit: str = "", note: str = ""
+) -> Claim:
+    """A figure or a ratio that the paper never gave. It has no verdict, and is in no tally."""
+    estimate, unit = (_estimate(ours), unit) if over is None else (_ratio(ours, over), "x")
+    return Claim("finding", text, "", "", _show(estimate, unit), estimate, None, note)
 
 
 def value(
@@ -96,11 +84,7 @@ def ratio(
     text: str, published: float | Band, a: Ours, b: Ours, *, source: str = "", reason: str = ""
 ) -> Claim:
     """The mean of a over the mean of b, paired by seed."""
-    if isinstance(a, Mapping) or isinstance(b, Mapping):
-        estimate = paired_ratio(_by_seed(a, b), _by_seed(b, a))
-    else:
-        estimate = _estimate(a / b if b else math.nan)
-    return _claim("ratio", text, published, estimate, 1, "x", source, reason)
+    return _if_alive(_claim("ratio", text, published, _ratio(a, b), 1, "x", source, reason), a, b)
 
 
 def ordering(
@@ -108,11 +92,26 @@ def ordering(
 ) -> Claim:
     """`ours` is in the published order, the greatest first."""
     steps = [_difference(a, b) for a, b in pairwise(ours.values())]
-    judged = [(judge(step, (0, math.inf), 0), step) for step in steps]
+    judged = [(judge(step, (0, math.inf), 0, 1), step) for step in steps]
     verdict, worst = max(judged, key=lambda j: (list(Verdict).index(j[0]), -(j[1].mean or 0)))
     shown = "; ".join(f"{name} {_show(_estimate(each), unit)}" for name, each in ours.items())
     reason = "" if verdict is Verdict.REPRODUCED else reason
-    return Claim("ordering", text, source, " > ".join(ours), shown, worst, verdict, reason)
+    claim = Claim("ordering", text, source, " > ".join(ours), shown, worst, verdict, reason)
+    return _if_alive(claim, *ours.values())
+
+
+def _if_alive(claim: Claim, *sides: Ours) -> Claim:
+    """Beating a protocol that hardly works confirms nothing."""
+    shares = [side.delivery for side in sides if isinstance(side, Figures)]
+    starved = any(share is not None and share < NEXT_TO_NOTHING for share in shares)
+    why = f"One side delivered under {NEXT_TO_NOTHING:.0%} of its packets, so this shows nothing."
+    return claim.given(not starved or claim.verdict is Verdict.NOT_REPRODUCED, why)
+
+
+def _ratio(a: Ours, b: Ours) -> Estimate:
+    if isinstance(a, Mapping) or isinstance(b, Mapping):
+        return paired_ratio(_by_seed(a, b), _by_seed(b, a))
+    return _estimate(a / b if b else math.nan)
 
 
 def _claim(
@@ -134,7 +133,8 @@ def _claim(
     else:
         margin = abs(published) * TOLERANCE
         band, stated = (published - margin, published + margin), _number(published, unit)
-    verdict = judge(ours, band, no_effect)
+    claimed = band if isinstance(published, tuple) else (published, published)
+    verdict = judge(ours, band, no_effect or 0, direction(claimed, no_effect))
     reason = "" if verdict is Verdict.REPRODUCED else reason
     return Claim(
         kind, text, source, stated + _suffix(unit), _show(ours, unit), ours, verdict, reason

@@ -9,19 +9,25 @@ from controller.results.version import own_version
 from emulator.errors import InputError
 from hopyard.lab.figures.export import export
 from hopyard.lab.figures.style import paper_style
-from hopyard.lab.reports.studies import TABLES
+from hopyard.lab.reports.studies import OWN_FINDING, TABLES
 from hopyard.lab.studies.claims import Claim, Verdict
 from hopyard.lab.studies.study import Data, Study, Table
 from hopyard.lab.sweeps.tables import write_csv
 
-_COLUMNS = "claim kind source published ours mean ci_low ci_high n verdict reason"
+QUICK_LOOK = "The default size is a quick look. To cite a figure, run the study with --full."
+
+_COLUMNS = "claim kind source published ours mean ci_low ci_high n verdict reason setting"
 
 
 def write_study(folder: Path, study: Study, data: Data, claims: list[Claim]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     rows: list[Sequence[object]] = [
-        (c.text, c.kind, c.source, c.published, c.ours, *c.estimate, c.verdict, c.reason)
-        for c in claims
+        (
+            *(claim.text, c.kind, c.source, c.published, c.ours, *c.estimate),
+            *(c.verdict or OWN_FINDING, c.reason, "" if c is claim else c.text),
+        )
+        for claim in claims
+        for c in (claim, *claim.others)
     ]
     write_csv(folder / "claims.csv", [_COLUMNS.split(), *rows])
     tables = study.tables(data)
@@ -34,11 +40,14 @@ def write_study(folder: Path, study: Study, data: Data, claims: list[Claim]) -> 
         for name, figure in plots.items():
             require_file_name(name, "plot")
             export(figure, folder / "plots", name)
+    judged, found = claim_rows(claims), finding_rows(claims)
     blocks = [
         f"# {study.title}",
         *[f"Claims: {study.source}"] * bool(study.source),
         f"Hopyard {own_version()}, {describe_size(data)}. Brackets hold 95% confidence intervals.",
-        *([_markdown_table(claim_rows(claims)), count_verdicts(claims)] if claims else []),
+        *[QUICK_LOOK] * (not data.full),
+        *([_markdown_table(judged), count_verdicts(claims)] if judged[1:] else []),
+        *([_markdown_table(found)] if found[1:] else []),
         *(f"{number}. {reason}" for reason, number in number_reasons(claims).items()),
         *map(_markdown_table, tables.values()),
         *(f"![{name}](plots/{name}.svg)" for name in plots),
@@ -72,7 +81,7 @@ def count_verdicts(claims: list[Claim]) -> str:
 
 
 def number_reasons(claims: list[Claim]) -> dict[str, int]:
-    reasons = dict.fromkeys(claim.reason for claim in claims if claim.reason)
+    reasons = dict.fromkeys(c.reason for each in claims for c in (each, *each.others) if c.reason)
     return {reason: number for number, reason in enumerate(reasons, 1)}
 
 
@@ -80,9 +89,19 @@ def claim_rows(claims: list[Claim]) -> list[list[str]]:
     """With a header. A verdict carries the number of its reason."""
     numbers = number_reasons(claims)
     rows = [["Claim", "Source", "Published", "Ours", "Verdict"]]
-    for c in claims:
-        verdict = f"{c.verdict} ({numbers[c.reason]})" if c.reason else str(c.verdict)
-        rows.append([c.text, c.source, c.published, c.ours, verdict])
+    for claim in (each for each in claims if each.verdict):
+        for c in (claim, *claim.others):
+            verdict = f"{c.verdict} ({numbers[c.reason]})" if c.reason else str(c.verdict)
+            named = [c.text, c.source] if c is claim else [f"... {c.text}", "not in the tally"]
+            rows.append([*named, c.published, c.ours, verdict])
+    return rows
+
+
+def finding_rows(claims: list[Claim]) -> list[list[str]]:
+    numbers = number_reasons(claims)
+    rows = [["Our own finding, which the source does not claim", "Ours"]]
+    for c in (each for each in claims if not each.verdict):
+        rows.append([c.text, f"{c.ours} ({numbers[c.reason]})" if c.reason else c.ours])
     return rows
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 from pathlib import Path
+from statistics import fmean
 from typing import Any, Literal
 
 from emulator.errors import suggest
@@ -20,6 +21,14 @@ Row = dict[str, Any]
 ESTIMATE = ("metric", "mean", "ci_low", "ci_high", "n")
 _NOT_METRICS = ("format", "seed")
 _LARGEST = 1e150  # so that a variance is still a number
+
+
+class Figures(dict[int, float]):
+    """By seed. A verdict also wants to know what share of its packets the point delivered."""
+
+    def __init__(self, by_seed: Mapping[int, float], delivery: float | None) -> None:
+        super().__init__(by_seed)
+        self.delivery = delivery
 
 
 @dataclass(frozen=True)
@@ -133,9 +142,11 @@ class SweepResults:
         runs = self.runs_at(point)
         return {run.seed: run.metrics[metric] for run in runs if metric in run.metrics}
 
-    def values(self, metric: str, where: Point | None = None, **labels: Label) -> dict[int, float]:
+    def values(self, metric: str, where: Point | None = None, **labels: Label) -> Figures:
         """By seed, at the one point with these labels. `where` takes names with dots in them."""
-        return self.by_seed(self.point(where, **labels), metric)
+        point = self.point(where, **labels)
+        shares = self.by_seed(point, "delivery_ratio").values()
+        return Figures(self.by_seed(point, metric), fmean(shares) if shares else None)
 
     def lists(self, name: str, where: Point | None = None, **labels: Label) -> dict[int, Any]:
         """As `values`, for what a `measure` returned that is no number."""

@@ -2,9 +2,10 @@ import math
 
 import pytest
 
-from hopyard.lab.studies.claims import Verdict, ordering, ratio, value, within
+from hopyard.lab.studies.claims import Verdict, finding, ordering, ratio, value, within
+from hopyard.lab.sweeps.results import Figures
 
-YES, SAME, NO = Verdict
+YES, SAME, UNSURE, NO = Verdict
 
 
 def runs(mean, spread=0.0):
@@ -17,13 +18,14 @@ def runs(mean, spread=0.0):
         (value("", 100, runs(109)), YES),
         (value("", 100, runs(111)), NO),
         (value("", -100, runs(-91)), YES),
-        (value("", 100, runs(50, 40)), NO),  # a wide interval earns nothing
+        (value("", 100, runs(50, 40)), UNSURE),
+        (value("", 100, runs(100, 40)), UNSURE),  # a wide interval earns nothing
         (value("", 100, runs(50), no_effect=0), SAME),
-        (value("", 100, runs(100, 90), no_effect=0), SAME),
+        (value("", 100, runs(100, 90), no_effect=0), UNSURE),
         (value("", 100, runs(-5), no_effect=0), NO),
         (value("", 0, 0.0, no_effect=0), YES),
-        (value("", 100, {}), NO),
-        (value("", 100, math.nan), NO),
+        (value("", 100, {}), UNSURE),
+        (value("", 100, math.nan), UNSURE),
         (within("", (2, 3), runs(3)), YES),
         (within("", (2, 3), runs(3.1)), NO),
         (within("", (2, 3), runs(1), no_effect=0), SAME),
@@ -31,20 +33,29 @@ def runs(mean, spread=0.0):
         (ratio("", 2, runs(20, 1), runs(10, 0.5)), YES),
         (ratio("", 2, runs(13), runs(10)), SAME),
         (ratio("", 2, runs(50), runs(10)), SAME),
-        (ratio("", 2, {1: 20}, {1: 10}), SAME),  # one seed shows no direction for sure
+        (ratio("", 2, {1: 20}, {1: 10}), UNSURE),  # one seed has no interval
+        (ratio("", 1.02, runs(9.99, 0.7), 10), UNSURE),  # in the band, and no gain is shown
+        (ratio("", 1.02, runs(10.2, 0.01), 10), YES),
+        (ratio("", 2, runs(11, 1), 10), NO),  # it may be a gain, and is not the claim's
+        (ratio("", 2, runs(12, 4), 10), UNSURE),
+        (ratio("", 2, runs(20), Figures(runs(10), delivery=0.01)), UNSURE),
+        (ratio("", 2, runs(20), Figures(runs(10), delivery=0.5)), YES),
+        (ratio("", 2, runs(5), Figures(runs(10), delivery=0.01)), NO),
+        (ratio("", 2, runs(20), runs(10)).given(False, "It was not overloaded."), UNSURE),
+        (finding("", runs(20), runs(10)), None),
         (ratio("", 2, runs(10), runs(10)), NO),
         (ratio("", 0.5, runs(8), 10), SAME),
         (ratio("", 0.5, runs(12), runs(10)), NO),
         (ratio("", (1.5, 3), 5, 2), YES),
         (ratio("", 1, runs(10.2), runs(10)), YES),
         (ratio("", 1, runs(15), runs(10)), NO),
-        (ratio("", 2, 1, 0), NO),
+        (ratio("", 2, 1, 0), UNSURE),
         (ordering("", {"a": runs(31, 20), "b": runs(30, 20), "c": runs(29, 20)}), YES),
-        (ordering("", {"a": runs(90), "b": runs(30, 20), "c": runs(29)}), SAME),
+        (ordering("", {"a": runs(90), "b": runs(30, 20), "c": runs(29)}), UNSURE),
         (ordering("", {"a": runs(90), "b": runs(30), "c": runs(31)}), NO),
         (ordering("", {"a": runs(1), "b": runs(1)}), NO),
         (ordering("", {"a": 2.0, "b": 1.0}), YES),
-        (ordering("", {"a": runs(2), "b": {}}), NO),
+        (ordering("", {"a": runs(2), "b": {}}), UNSURE),
     ],
 )
 def test_the_rule(claim, verdict):

@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 import sys
@@ -7,7 +8,8 @@ from pathlib import Path
 import pytest
 
 from hopyard.cli.study import study_in_terminal
-from hopyard.lab.studies.claims import value
+from hopyard.lab.reports.writing import write_report
+from hopyard.lab.studies.claims import finding, value
 from hopyard.lab.studies.study import Study, load_study, study_names
 from hopyard.lab.sweeps.folder import read_sweep
 from hopyard.lab.sweeps.plan import plan
@@ -60,6 +62,21 @@ def test_a_study_needs_no_runs_and_a_failed_claim_is_no_error(tmp_path, capsys):
     )
 
 
+def test_other_settings_and_own_findings_are_shown_outside_the_tally(tmp_path, capsys):
+    claim = value("Sum", 2, 2.0).beside("with a carry", value("", 2, 3.0))
+    claims = [claim, finding("Product", 6.0, 3.0, note="Nobody asked.")]
+    assert study_in_terminal(Study("Sums", "a test", lambda data: claims), False, tmp_path, 1) == 0
+    for text in (capsys.readouterr().out, (tmp_path / "claims.md").read_text()):
+        assert "1 reproduced, 0 same direction, 0 inconclusive, 0 not reproduced." in text
+        assert re.search(r"with a carry.*3\.00.*not reproduced", text)
+        assert re.search(r"(?s)Our own finding.*Product.*2\.00x \(1\).*Nobody asked", text)
+        assert "a quick look" in text
+    rows = [(row["verdict"], row["setting"]) for row in read_csv(tmp_path / "claims.csv")]
+    assert rows == [("reproduced", ""), ("not reproduced", "with a carry"), ("own finding", "")]
+    page = write_report([tmp_path], None, None)[0].read_text()
+    assert re.findall(r"<b>(\d)</b>([a-z ]+)</div>", page) == [("1", "reproduced")]
+
+
 def test_an_unknown_study_is_bad_input():
     done = hopyard("study", "baseline")
     assert (done.returncode, "did you mean 'baselines'" in done.stderr) == (2, True)
@@ -76,7 +93,7 @@ def test_finding_studies_loads_neither_matplotlib_nor_scipy():
 @pytest.mark.parametrize("full", [False, True])
 def test_every_bundled_sweep_is_valid(name, full):
     for sweep in load_study(name).sweeps(full).values():
-        assert plan(replace(sweep, seeds=sweep.seeds[:1])).jobs
+        assert plan(replace(sweep, seeds=sweep.each_seed[:1])).jobs
 
 
 def test_baselines_judges_its_claims_from_the_data(tmp_path):

@@ -1,7 +1,7 @@
 """ADVR against DVR, on the wired networks of Amin and Mikler's paper."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from statistics import fmean
 from typing import TYPE_CHECKING
 
@@ -69,7 +69,7 @@ def _table_1(results: SweepResults) -> Iterator[Claim]:
     yield value("Agents at the best trade-off", USUAL, best, source="3.2", reason=NEAR_TIE)
 
 
-def best_trade_off(times: dict[int, dict[int, float]], loads: dict[int, dict[int, float]]) -> float:
+def best_trade_off(times: Mapping[int, BySeed], loads: Mapping[int, BySeed]) -> float:
     """Section 3.2: where normalised time and normalised overhead differ least."""
     if not all([*times.values(), *loads.values()]):
         return math.nan
