@@ -5,7 +5,7 @@ import contextlib
 import gc
 import signal
 import threading
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from types import FrameType
 from typing import TYPE_CHECKING
 
@@ -30,6 +30,11 @@ def launch(
     on_end: Callable[[Summary], None] = lambda summary: None,
     keep_open: bool = False,
 ) -> Summary:
+    if run.options.trace:
+        from controller.live.film import Film
+
+        run.measures.measures.append(Film(run))
+
     async def main() -> Summary:
         interrupted = asyncio.Event()
         async with _serving(run, listener):
@@ -48,23 +53,12 @@ def launch(
         return runner.run(main())
 
 
-@contextlib.asynccontextmanager
-async def _serving(run: Run, listener: "Listener | None") -> AsyncIterator[None]:
+def _serving(run: Run, listener: "Listener | None") -> contextlib.AbstractAsyncContextManager[None]:
     if listener is None:
-        yield
-        return
-    from aiohttp import web  # a run without an API starts faster without it
+        return contextlib.nullcontext()
+    from controller.api.app import build_app, serving  # a run without an API starts faster
 
-    from controller.api.app import LOGGER, build_app
-
-    app = build_app(run, listener.token, listener.on_loopback)
-    runner = web.AppRunner(app, logger=LOGGER, access_log=None, shutdown_timeout=0.5)
-    await runner.setup()
-    try:
-        await web.SockSite(runner, listener.sock).start()
-        yield
-    finally:
-        await runner.cleanup()
+    return serving(build_app(run, listener.token, listener.on_loopback), listener)
 
 
 @contextlib.contextmanager

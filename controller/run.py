@@ -22,6 +22,7 @@ from controller.placement.programs import Programs
 from controller.placement.site import LocalSite, Site
 from controller.results.fidelity import Fidelity
 from controller.results.folder import RunFolder
+from controller.results.journeys import TellingLedger
 from controller.results.ledger import Fate, Ledger
 from controller.results.observer import Observed
 from controller.results.shapes import SUMMARY_FORMAT, Failure, Outcome, Summary
@@ -41,6 +42,11 @@ State = Literal["starting", "running", "paused", "done"]
 
 _FLUSH_S = 0.5  # of the wall: the most that SIGKILL costs the tables
 _HURRIED_S = 3.0  # how long an interrupted or failed run waits for its daemons
+
+
+def shown_s(time_ns: int) -> float:
+    """Starting the nodes takes a nanosecond, which nobody needs to see."""
+    return to_s(time_ns) if time_ns > 1 else 0.0
 
 
 class RunEnded(Exception):
@@ -68,7 +74,7 @@ class Run:
         self.measured = Tally(warmup_ns) if warmup_ns else self.tally  # as the summary has them
         self._tallies = {self.tally, self.measured}
         self.gauge_names: set[str] = set()  # those that have become metrics
-        self.ledger = Ledger(self._on_sent, self._on_fate)
+        self.ledger = (TellingLedger if options.trace else Ledger)(self._on_sent, self._on_fate)
         self.fidelity = Fidelity(world.scenario)
         self.medium = Medium(world, self.ledger, experiment.protocol.wants)
         self.fate_listeners: list[Callable[[Fate], None]] = [t.count_fate for t in self._tallies]
@@ -76,6 +82,8 @@ class Run:
         self.fidelity.fixed_speed = bool(cause)
         self.placement = self._place()
         self.clock = self._choose_clock()
+        self.clock.paused = options.paused
+        self.medium.note_takers[wire.BREAKPOINT] = self._on_breakpoint
         self.folder: RunFolder | None = None
         if options.keep_folder:
             self.folder = RunFolder(
@@ -84,7 +92,7 @@ class Run:
         path = self.folder.path if self.folder else None
         if self.programs:
             self.programs.folder = path or options.programs_in
-        observed = Observed(
+        self.observed = Observed(
             experiment,
             options,
             self.medium,
@@ -94,14 +102,11 @@ class Run:
             path,
             self.fail,
         )
-        self.measures = Panel(observed, self.fate_listeners)
+        self.measures = Panel(self.observed, self.fate_listeners)
         self._phase: Literal["starting", "running", "ending", "done"] = "starting"
         self._errors: list[Failure] = []
-        self._warnings = [*experiment.warnings, *protocol.unkept() * options.keep_folder]
-        patience_s = world.scenario.daemon_timeout
-        self._looks = Looks(
-            self.measures.measures, self.medium, self.placement, self.clock, patience_s
-        )
+        self.warnings = [*experiment.warnings, *protocol.unkept() * options.keep_folder]
+        self._looks: Looks | None = None
         self.done = asyncio.Event()
         self._began_s = time.monotonic()
         self._ended_s: float | None = None
@@ -148,11 +153,18 @@ class Run:
         for listener in self.fate_listeners:
             listener(fate)
 
+    def _on_breakpoint(self, time_ns: int, node: int, place: str) -> None:
+        warning = (
+            f"{place}: breakpoint() was passed over, since a node in a process of its own has no "
+            "terminal; to stop there, run with --clock virtual --workers 0"
+        )
+        self.warnings += [warning] * (warning not in self.warnings)
+
     @property
     def state(self) -> State:
         if self._phase in ("starting", "done"):
             return self._phase
-        return "paused" if self.clock.paused else "running"
+        return "paused" if self.clock.stands_still() else "running"
 
     @property
     def time_ns(self) -> int:
@@ -186,14 +198,14 @@ class Run:
             "nodes": len(self.medium.stations),
             "processes": self.placement.processes,
             "duration_s": scenario.duration,
-            "time_s": to_s(now_ns),
+            "time_s": shown_s(now_ns),
             "wall_s": self.wall_s,
             "digest": self.medium.air.digest,
             **self.measures.summarise(now_ns),
             "fidelity": self.clock.verdict(),
             "stray_datagrams": self.fidelity.strays,
             "failures": self.failures(),
-            "warnings": list(self._warnings),
+            "warnings": list(self.warnings),
             **self.measures.summarise_later(),
             "programs": programs.summary() if programs else [],
             "ip_drops": dict(sorted(programs.refused.items())) if programs else {},
@@ -253,9 +265,13 @@ class Run:
     async def advance(self, stop_ns: int) -> None:
         """Start if need be, and go on. Only the virtual clock can stop before the end."""
         try:
-            if self._phase == "starting":
+            if not self._looks:
+                patience_s = self.experiment.world.scenario.daemon_timeout
+                measures = self.measures.measures
+                self._looks = Looks(measures, self.medium, self.placement, self.clock, patience_s)
                 await self.placement.open()
                 await self.clock.start_nodes()
+                await self._looks.look_at_an_end()
                 self._phase = "running"
             await self._looks.run(stop_ns)
         except KeyboardInterrupt:  # out of the middle of something, so there is no going on
@@ -266,6 +282,8 @@ class Run:
 
     async def end(self) -> Summary:
         self._phase = "ending"
+        if self._looks:
+            await self._looks.look_at_an_end()
         await self._settle()
         await self.placement.close()
         summary = self._conclude()
@@ -299,7 +317,7 @@ class Run:
         for node, copy in abandoned:
             if not medium.stations[node].down:
                 self.ledger.release(node, copy, None, medium.time_ns)
-        self.ledger.settle([*held, *medium.copies()], medium.time_ns)
+        self.ledger.settle(held, medium.data_frames(), medium.time_ns)
         if self.clock.failed():  # the nodes beside a runaway were not given their last frames
             for node in range(len(medium.stations)):
                 self.ledger.release_all(node, "node_crashed", medium.time_ns)
@@ -311,8 +329,8 @@ class Run:
             for reason in self.programs.failures():
                 self.fail(reason)
         self.outcome = self._judge()
-        self._warnings += self.programs.warnings if self.programs else ()
-        self._warnings += self.measures.warnings() if self.outcome == "complete" else ()
+        self.warnings += self.programs.warnings if self.programs else ()
+        self.warnings += self.measures.warnings() if self.outcome == "complete" else ()
         if self.folder:
             try:
                 self.measures.write(self.folder.path)

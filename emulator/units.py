@@ -9,6 +9,7 @@ from typing import Annotated, Any
 NS_PER_S = 1_000_000_000
 NEVER = 2**62  # later than any run, and still a 64-bit integer on the wire
 LARGEST = 1e15
+LONGEST_S = 1e7  # up to here, a time in seconds still names one nanosecond
 
 _QUANTITY = re.compile(r"([-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*)", re.ASCII)
 

@@ -59,8 +59,17 @@ class Client:
         given = {key.removesuffix("_"): value for key, value in keys.items() if value is not None}
         return self._request("POST", "events", {"action": action, **given})
 
-    def pause(self) -> Any:
-        return self._request("POST", "pause")
+    def pause(self, at: float | str | None = None) -> Any:
+        """Now or, on the virtual clock, once the run reaches a time."""
+        return self._request("POST", "pause", None if at is None else {"at": at})
+
+    def step(self, by: float | str | None = None) -> Any:
+        """On the virtual clock: go on by a time, and return once the run has paused there."""
+        status = self._request("POST", "step", None if by is None else {"by": by})
+        while status["state"] in ("starting", "running"):
+            time.sleep(_POLL_S)
+            status = self.status()
+        return status
 
     def resume(self) -> Any:
         return self._request("POST", "resume")

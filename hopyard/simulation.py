@@ -3,28 +3,27 @@
 import os
 import warnings
 import weakref
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable
 from pathlib import Path
 from types import TracebackType
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 from pydantic import TypeAdapter
 
 from controller.experiment import loading
 from controller.experiment.options import Options
-from controller.placement.in_process import InProcess
+from controller.placement.in_process import InProcess, without_loop
 from controller.results.shapes import Summary
-from controller.run import Run, RunEnded
+from controller.run import Run, RunEnded, shown_s
 from emulator.errors import InputError
 from emulator.names import NodeId
 from emulator.scenario.events import Event
 from emulator.scenario.validation import validate
-from emulator.units import TIME, to_ns, to_s
+from emulator.units import TIME, to_ns
 from emulator.world.world import too_late
 from hopyard.scripting import Scenario, experiment_of
 
 _EVENT: TypeAdapter[Event] = TypeAdapter(Event)
-_T = TypeVar("_T")
 
 
 class Simulation:
@@ -59,8 +58,7 @@ class Simulation:
     @property
     def now(self) -> float:
         """Scenario time in seconds. All that was due before it has happened."""
-        time_ns = self._run.time_ns
-        return to_s(time_ns) if time_ns > 1 else 0.0  # starting the nodes takes a nanosecond
+        return shown_s(self._run.time_ns)
 
     def run_until(
         self, stop: float | str | Callable[[], object], *, every: float | str = 0.01
@@ -119,7 +117,7 @@ class Simulation:
         if self._summary is None:
             if not self._is_over():
                 self._run.interrupt()
-            self._summary = _without_loop(self._run.end())
+            self._summary = without_loop(self._run.end())
         return self._summary
 
     def _is_over(self) -> bool:
@@ -132,7 +130,7 @@ class Simulation:
         nodes.lend(self._lent)
         try:
             with nodes.watched():
-                _without_loop(run.advance(min(stop_ns, self._end_ns)))
+                without_loop(run.advance(min(stop_ns, self._end_ns)))
         except KeyboardInterrupt:
             self.close()
             raise
@@ -150,13 +148,3 @@ def _time_ns(time: object, what: str) -> int:
     except ValueError as error:
         hint = "; a condition is a function, such as `lambda: ...`" * isinstance(time, bool)
         raise InputError(f"{what}: {error}{hint}") from None
-
-
-def _without_loop(work: Coroutine[Any, Any, _T]) -> _T:
-    """Nodes in this process never wait for anything, so a caller's event loop is left alone."""
-    try:
-        while True:
-            work.send(None)
-    except StopIteration as done:
-        result: _T = done.value
-        return result

@@ -1,6 +1,6 @@
 """Numbers and users' text as people read them, in a terminal or on a page."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from emulator.names import some
@@ -38,11 +38,18 @@ def by_reason(counts: Mapping[str, int]) -> str:
     return f"{sum(counts.values()):,}" + (f" ({reasons})" if counts else "")
 
 
+def round_of(nodes: Sequence[object]) -> str:
+    return " -> ".join(map(str, [*nodes, nodes[0]]))
+
+
 def later_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """The warm-up, round trips and the protocols' own measures, of a summary that has any."""
+    """The warm-up, a loop, round trips and the protocols' own measures, where there are any."""
     rows = []
     if warmup_s := summary.get("warmup_s"):
         rows.append(("warm-up", f"the first {warmup_s:g}s are left out"))
+    if loop := summary.get("loop"):
+        went = f"{counted(loop['packets'], 'packet')} went round {round_of(loop['nodes'])}"
+        rows.append(("loop", f"{went}; `hopyard trace` shows one: {loop['example']}"))
     if "round_trip_mean_s" in summary:
         rows.append(("round trip", f"mean {seconds(summary['round_trip_mean_s'])}"))
     if counts := summary.get("counts"):

@@ -34,3 +34,17 @@ def live(tmp_path):
     yield start
     for run in runs:
         run.close()
+
+
+@pytest.fixture
+def view():
+    """Opens finished runs with the real command, and ends it afterwards."""
+    viewers = []
+
+    def start(folder, *args):
+        viewers.append(Live.viewing(folder, *args))
+        return viewers[-1].ready()
+
+    yield start
+    for viewer in viewers:
+        viewer.close()

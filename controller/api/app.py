@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 import json
 import logging
-from collections.abc import Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable
 from functools import cache
 from typing import Any, get_type_hints
 
@@ -15,10 +15,12 @@ from prometheus_client import CONTENT_TYPE_LATEST
 from pydantic import TypeAdapter
 
 from controller.api.guard import check_request
+from controller.api.listener import Listener
 from controller.api.metrics import render_metrics
 from controller.api.openapi import describe_api
-from controller.api.page import page_routes, serve_file
+from controller.api.page import Details, page_routes, serve_file
 from controller.api.routes import Routes
+from controller.live.feed import Feed
 from controller.run import Run, RunEnded
 from emulator.errors import InputError
 from emulator.scenario.validation import validate
@@ -52,22 +54,21 @@ async def _read_json(request: web.Request) -> Any:
     return data
 
 
-def _json_route(call: Callable[..., Awaitable[Any]]) -> Handler:
+def json_route(call: Callable[..., Awaitable[Any]]) -> Handler:
     body_type = get_type_hints(call, include_extras=True).get("body")
     schema: TypeAdapter[Any] | None = TypeAdapter(body_type) if body_type else None
 
     async def handle(request: web.Request) -> web.Response:
         arguments: dict[str, Any] = dict(request.match_info)
-        if schema:
+        if schema and not (call.__defaults__ and (await request.read()).strip() in (b"", b"null")):
             arguments["body"] = validate(schema, await _read_json(request))
         return web.json_response(await call(**arguments))
 
     return handle
 
 
-def build_app(run: Run, token: str | None, on_loopback: bool) -> web.Application:
-    routes = Routes(run)
-    document = cache(lambda: describe_api(routes.table()))
+def guarded_app(token: str | None, on_loopback: bool) -> web.Application:
+    """With the page's own files, and no other route yet."""
 
     @web.middleware
     async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
@@ -86,6 +87,15 @@ def build_app(run: Run, token: str | None, on_loopback: bool) -> web.Application
             return _refusal(400, str(error))
         except RunEnded:
             return _refusal(409, "the run has ended")
+
+    app = web.Application(middlewares=[guard], client_max_size=MAX_REQUEST_BYTES)
+    app.router.add_routes([web.get("/", serve_file), web.get("/internal/page/{name}", serve_file)])
+    return app
+
+
+def build_app(run: Run, token: str | None, on_loopback: bool) -> web.Application:
+    routes = Routes(run)
+    document = cache(lambda: describe_api(routes.table()))
 
     async def metrics(request: web.Request) -> web.Response:
         body = await render_metrics(run)
@@ -108,12 +118,23 @@ def build_app(run: Run, token: str | None, on_loopback: bool) -> web.Application
                     await asyncio.wait_for(run.done.wait(), STREAM_PERIOD_S)
         return response
 
-    app = web.Application(middlewares=[guard], client_max_size=MAX_REQUEST_BYTES)
+    app = guarded_app(token, on_loopback)
     for method, path, call in routes.table():
-        app.router.add_route(method, path.replace("{id}", "{id:.+}"), _json_route(call))
-    app.router.add_get("/internal/entry/{id:.+}", _json_route(routes.entry))
-    app.router.add_routes(page_routes(run, routes))
+        app.router.add_route(method, path.replace("{id}", "{id:.+}"), json_route(call))
+    app.router.add_get("/internal/entry/{id:.+}", json_route(routes.entry))
+    app.router.add_routes(page_routes(Feed(run).updates, Details(run).ask))
     app.router.add_get("/metrics", metrics)
     app.router.add_get("/openapi.json", openapi)
     app.router.add_get("/api/v1/stream", stream)
     return app
+
+
+@contextlib.asynccontextmanager
+async def serving(app: web.Application, listener: Listener) -> AsyncIterator[None]:
+    runner = web.AppRunner(app, logger=LOGGER, access_log=None, shutdown_timeout=0.5)
+    await runner.setup()
+    try:
+        await web.SockSite(runner, listener.sock).start()
+        yield
+    finally:
+        await runner.cleanup()

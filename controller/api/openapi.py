@@ -37,7 +37,10 @@ def describe_api(table: list[tuple[str, str, Callable[..., Any]]]) -> dict[str, 
             },
         }
         if "body" in hints[path]:
-            operation["requestBody"] = {"required": True, **content(path, "body")}
+            operation["requestBody"] = {
+                "required": not handler.__defaults__,
+                **content(path, "body"),
+            }
         if "id" in hints[path]:
             parameter = {"name": "id", "in": "path", "required": True, "schema": {"type": "string"}}
             operation["parameters"] = [parameter]

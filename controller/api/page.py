@@ -2,14 +2,17 @@
 
 import contextlib
 import socket
+from collections.abc import AsyncIterator, Awaitable, Callable
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from aiohttp import web
 
 from controller.api.routes import Routes
-from controller.live.feed import Feed
+from controller.results.log import Log
 from controller.run import Run
+from emulator.errors import InputError
 
 _MEDIA_TYPES = {
     "html": "text/html",
@@ -50,9 +53,28 @@ async def serve_file(request: web.Request) -> web.Response:
     return web.Response(body=body, content_type=media_type, charset="utf-8", headers=_HEADERS)
 
 
-def page_routes(run: Run, routes: Routes) -> list[web.RouteDef]:
-    feed = Feed(run)
-    names = run.experiment.world.names
+class Details:
+    """What the page asks of one node or link. By address, since a browser rewrites a name such as
+    `..`, and rounds a long number."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+
+    async def ask(self, kind: str, *addresses: int) -> dict[str, Any]:
+        run, medium = self._run, self._run.medium
+        if max(addresses) >= len(medium.stations):
+            raise InputError(f"no node has the address {max(addresses)}")
+        if kind == "links":
+            a, b = addresses
+            ways = (medium.air.mean_rssi(x, [y], medium.time_ns)[0] for x, y in ((a, b), (b, a)))
+            return {"rssi": list(ways)}
+        detail = await Routes(run).describe_node(addresses[0], lambda node: node)
+        return {**detail, "log": list(run.measures[Log].by_node.get(addresses[0], ()))}
+
+
+def page_routes(
+    updates: Callable[[], AsyncIterator[bytes]], ask: Callable[..., Awaitable[Any]]
+) -> list[web.RouteDef]:
     _page_files()  # now, because reading them later would show as lag
 
     async def scenes(request: web.Request) -> web.StreamResponse:
@@ -61,28 +83,19 @@ def page_routes(run: Run, routes: Routes) -> list[web.RouteDef]:
         response = web.StreamResponse(headers={**_HEADERS, "Content-Type": "application/x-ndjson"})
         with contextlib.suppress(ConnectionError):
             await response.prepare(request)
-            async for line in feed.updates():
+            async for line in updates():
                 await response.write(line)
         return response
 
-    def address_in(request: web.Request, key: str) -> int:
-        """By address, since a browser rewrites a name such as `..`, and rounds a long number."""
-        if (address := int(request.match_info[key])) >= len(names):
-            raise web.HTTPNotFound(text=f"no node has the address {address}")
-        return address
-
-    async def node(request: web.Request) -> web.Response:
-        return web.json_response(await routes.describe_node(address_in(request, "a"), lambda n: n))
-
-    async def link(request: web.Request) -> web.Response:
-        a, b, medium = address_in(request, "a"), address_in(request, "b"), run.medium
-        ways = (medium.air.mean_rssi(x, [y], medium.time_ns)[0] for x, y in ((a, b), (b, a)))
-        return web.json_response({"rssi": list(ways)})
+    async def detail(request: web.Request) -> web.Response:
+        kind, *addresses = request.match_info.values()
+        try:
+            return web.json_response(await ask(kind, *map(int, addresses)))
+        except InputError as error:
+            raise web.HTTPNotFound(text=str(error)) from None
 
     return [
-        web.get("/", serve_file),
-        web.get("/internal/page/{name}", serve_file),
         web.get("/internal/feed", scenes, allow_head=False),
-        web.get("/internal/nodes/{a:[0-9]{1,9}}", node),
-        web.get("/internal/links/{a:[0-9]{1,9}}/{b:[0-9]{1,9}}", link),
+        web.get("/internal/{kind:nodes}/{a:[0-9]{1,9}}", detail),
+        web.get("/internal/{kind:links}/{a:[0-9]{1,9}}/{b:[0-9]{1,9}}", detail),
     ]

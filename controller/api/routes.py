@@ -7,19 +7,31 @@ from typing import Any
 
 from aiohttp import web
 
-from controller.api.shapes import Accepted, FlowView, NodeDetail, NodeView, SpeedChange, Status
+from controller.api.shapes import (
+    Accepted,
+    FlowView,
+    NodeDetail,
+    NodeView,
+    Pausing,
+    SpeedChange,
+    Status,
+    Stepping,
+    Tables,
+)
+from controller.clocks.virtual import VirtualClock
 from controller.experiment.options import KERNEL_TIME
 from controller.live.snapshot import LinkView, current_links, position_of
 from controller.run import Run
 from emulator.errors import InputError, bad_key
 from emulator.names import NodeId
 from emulator.scenario.events import AssignRole, Event, StartFlow
-from emulator.units import to_s
+from emulator.units import to_ns, to_s
 from emulator.wire.ip import dotted
-from emulator.world.script import Step
 from emulator.world.world import too_late
 
 _EFFECT_PATIENCE_S = 0.5
+
+AT_ONCE, ONE_STEP = Pausing(), Stepping()
 
 
 class Routes:
@@ -36,6 +48,7 @@ class Routes:
             ("GET", "/api/v1/flows", self.flows),
             ("POST", "/api/v1/events", self.add_event),
             ("POST", "/api/v1/pause", self.pause),
+            ("POST", "/api/v1/step", self.step),
             ("POST", "/api/v1/resume", self.resume),
             ("POST", "/api/v1/speed", self.set_speed),
         ]
@@ -91,24 +104,7 @@ class Routes:
         view = self._node(address, self._run.time_ns)
         if shown is None:
             shown = {"error": "its process did not answer in time"} if view["pid"] else {}
-        return {
-            **view,
-            "routes": [
-                {"dst": name(dst), "next_hop": name(hop), "cost": _finite(cost)}
-                for dst, hop, cost in sorted(shown.get("routes", ()))
-            ],
-            "gauges": {key: _finite(value) for key, value in shown.get("gauges", {}).items()},
-            "link_values": [
-                {
-                    "name": key,
-                    "dst": None if dst is None else name(dst),
-                    "neighbour": name(neighbour),
-                    "value": _finite(value),
-                }
-                for key, dst, neighbour, value in shown.get("links", ())
-            ],
-            "error": shown.get("error"),
-        }
+        return {**view, **describe_tables(shown, name)}
 
     def _name(self, address: int) -> NodeId:
         """A protocol may show an address that no node has."""
@@ -134,7 +130,7 @@ class Routes:
         late = step.at_ns >= world.duration_ns
         starts_flows = isinstance(body, StartFlow | AssignRole)
         if body.at is None and not late:
-            await self._effect_of(step)
+            await _until(lambda: self._run.medium.time_ns > step.at_ns)
         return {
             "event": step.event.document(),
             "at_s": to_s(step.at_ns),
@@ -142,15 +138,32 @@ class Routes:
             "warnings": [too_late(world.scenario)] if late else [],
         }
 
-    async def _effect_of(self, step: Step) -> None:
-        loop = asyncio.get_running_loop()
-        deadline = loop.time() + _EFFECT_PATIENCE_S
-        while self._run.medium.time_ns <= step.at_ns and loop.time() < deadline:
-            await asyncio.sleep(0.002)
+    async def pause(self, body: Pausing = AT_ONCE) -> Status:
+        """Stop scenario time: now or, on the virtual clock, when it reaches `at`."""
+        if body.at is None:
+            return await self._adjust(True, self._run.clock.speed)
+        clock, world = self._virtual_clock("pausing at a time"), self._run.experiment.world
+        if (at_ns := to_ns(body.at)) < clock.now_ns() // 1000 * 1000:
+            already = f"it is already {to_s(clock.now_ns()):g}s"
+            raise bad_key(("at",), f"{already}; start the run with --paused, to be in time")
+        if at_ns >= world.duration_ns:
+            raise bad_key(("at",), f"the run ends at {world.scenario.duration:g}s")
+        if at_ns <= clock.now_ns():
+            return await self._adjust(True, clock.speed)
+        clock.pause_ns = at_ns
+        return await self.status()
 
-    async def pause(self) -> Status:
-        """Stop scenario time."""
-        return await self._adjust(True, self._run.clock.speed)
+    async def step(self, body: Stepping = ONE_STEP) -> Status:
+        """On the virtual clock: go on by a time, and pause. A long step is still `running`."""
+        self._virtual_clock("stepping").step(to_ns(body.by))
+        await _until(lambda: self._run.state in ("paused", "done"))
+        return await self.status()
+
+    def _virtual_clock(self, what: str) -> VirtualClock:
+        self._run.require_live()
+        if not isinstance(clock := self._run.clock, VirtualClock):
+            raise InputError(f"{what} is exact only on the virtual clock; run with --clock virtual")
+        return clock
 
     async def resume(self) -> Status:
         """Let scenario time go on."""
@@ -168,6 +181,33 @@ class Routes:
             raise InputError(f"{cause} needs the real clock at speed 1: {KERNEL_TIME}")
         self._run.clock.adjust(paused=paused, speed=speed)
         return await self.status()
+
+
+async def _until(condition: Callable[[], bool]) -> None:
+    loop = asyncio.get_running_loop()
+    deadline = loop.time() + _EFFECT_PATIENCE_S
+    while not condition() and loop.time() < deadline:
+        await asyncio.sleep(0.002)
+
+
+def describe_tables(shown: dict[str, Any], name: Callable[[int], NodeId]) -> Tables:
+    return {
+        "routes": [
+            {"dst": name(dst), "next_hop": name(hop), "cost": _finite(cost)}
+            for dst, hop, cost in sorted(shown.get("routes", ()))
+        ],
+        "gauges": {key: _finite(value) for key, value in shown.get("gauges", {}).items()},
+        "link_values": [
+            {
+                "name": key,
+                "dst": None if dst is None else name(dst),
+                "neighbour": name(neighbour),
+                "value": _finite(value),
+            }
+            for key, dst, neighbour, value in shown.get("links", ())
+        ],
+        "error": shown.get("error"),
+    }
 
 
 def _finite(value: float | None) -> float | None:

@@ -9,7 +9,7 @@ from controller.experiment.options import FASTEST, SLOWEST
 from controller.results.shapes import FlowSummary, Summary
 from controller.run import State
 from emulator.names import NodeId
-from emulator.scenario.base import Strict
+from emulator.scenario.base import Period, Strict, Time
 
 
 class Status(Summary):
@@ -42,11 +42,15 @@ class LinkValue(TypedDict):
     value: float | None
 
 
-class NodeDetail(NodeView):
+class Tables(TypedDict):
     routes: list[RouteView]
     gauges: dict[str, float | None]
     link_values: list[LinkValue]
     error: str | None
+
+
+class NodeDetail(NodeView, Tables):
+    pass
 
 
 class FlowView(FlowSummary):
@@ -66,3 +70,11 @@ class Refusal(TypedDict):
 
 class SpeedChange(Strict):
     speed: Annotated[float, Field(ge=SLOWEST, le=FASTEST)] | None
+
+
+class Pausing(Strict):
+    at: Time | None = None
+
+
+class Stepping(Strict):
+    by: Period = 0.1

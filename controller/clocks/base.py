@@ -8,6 +8,7 @@ from abc import ABC, abstractmethod
 from controller.placement.base import Placement
 from controller.results.shapes import Verdict
 from emulator.medium.medium import Medium
+from emulator.units import NEVER
 from node_daemon.process.pace import Pace
 
 
@@ -17,6 +18,7 @@ class Clock(ABC):
     ) -> None:
         self.speed = speed  # None is as fast as the host allows
         self.paused = False
+        self.pause_ns = NEVER  # when the virtual clock is to pause next
         self.stopping = False
         self._medium = medium
         self._placement = placement
@@ -47,6 +49,9 @@ class Clock(ABC):
         """The earliest time at which something can still be made to happen."""
         return self._medium.time_ns
 
+    def stands_still(self) -> bool:
+        return self.paused
+
     def adjust(self, *, paused: bool, speed: float | None) -> None:
         now_ns = self.now_ns()
         self.paused, self.speed = paused, speed
@@ -56,7 +61,7 @@ class Clock(ABC):
     def reach(self, time_ns: int) -> None:
         """Something was planned for now. In a pause, let just that nanosecond pass."""
         if self.paused and self._started:
-            self._set_pace(time_ns + 1)
+            self._set_pace(max(time_ns + 1, self._pace.time_ns))
         self._wake()
 
     def stop(self) -> None:

@@ -2,6 +2,7 @@
 
 from controller.clocks.base import Clock
 from controller.results.shapes import Verdict
+from emulator.units import NEVER
 
 _REST_S = 0.01
 
@@ -12,19 +13,32 @@ class VirtualClock(Clock):
 
     async def run_until(self, stop_ns: int) -> bool:
         """Whether it got there. A later call goes on from there."""
+        medium = self._medium
         if not self._started:
             self._started = True
-            self._set_pace(self._medium.time_ns)
+            self._set_pace(max(medium.time_ns, self._pace.time_ns))
         last_ns = min(stop_ns, self._end_ns)
-        while not self.is_over() and self._medium.time_ns < last_ns:
-            limit_ns = last_ns
+        while not self.is_over() and medium.time_ns < last_ns:
+            limit_ns = min(last_ns, self.pause_ns)
             if self.paused or self.speed:
                 limit_ns = min(limit_ns, self._pace.now_ns())
-            if self._medium.time_ns < limit_ns:
+            if medium.time_ns < limit_ns:
                 await self._placement.step(limit_ns)
-            if limit_ns <= self._medium.time_ns < last_ns:
+            if medium.time_ns >= self.pause_ns:
+                self.pause_ns = NEVER
+                self.adjust(paused=True, speed=self.speed)
+            elif limit_ns <= medium.time_ns < last_ns:
                 await self._rest(_REST_S)
-        return self._medium.time_ns >= stop_ns and not self.stopping
+        return medium.time_ns >= stop_ns and not self.stopping
+
+    def step(self, span_ns: int) -> None:
+        """Go on by so much, as fast as the host allows, and pause."""
+        from_ns = max(self._medium.time_ns, self._pace.time_ns * self.paused)
+        self.paused = True
+        self._set_pace(from_ns // 1000 * 1000 + span_ns)  # less the nanoseconds that events took
+
+    def stands_still(self) -> bool:
+        return self.paused and self._medium.time_ns + 1 >= self._pace.time_ns
 
     def _judge(self) -> Verdict:
         return {"ok": True, "lag_p99_s": 0.0, "host_drops": 0, "suggested_speed": None}

@@ -8,6 +8,7 @@ from controller.experiment.loading import Experiment
 from emulator.errors import InputError, suggest
 
 CAPTURE_FILE = "capture.pcapng"
+TRACE_FILE = "trace.msgpack.gz"
 CLOCKS = ("real", "virtual")
 KERNEL_TIME = "the time of a kernel and its programs cannot be paused, slowed or hurried"
 SLOWEST, FASTEST = 1e-6, 1e6
@@ -23,6 +24,8 @@ class Options:
     pcap: bool = False
     cluster: str | None = None  # the address of a Dask scheduler
     programs_in: Path | None = None  # where programs work, if the run keeps no folder itself
+    trace: bool = False  # the ledger tells each packet's way, and a folder keeps that
+    paused: bool = False  # at the start
 
     def __post_init__(self) -> None:
         if self.clock not in CLOCKS:
@@ -39,8 +42,9 @@ class Options:
             raise InputError("--cluster: give the scheduler's address, as tcp://HOST:8786")
         if self.pcap and not self.keep_folder:
             raise InputError("a capture goes in the run's folder; give `out` too")
-        if self.pcap and self.out and os.path.lexists(self.out / CAPTURE_FILE):
-            raise InputError(f"{self.out} already holds {CAPTURE_FILE}; choose another --out")
+        for wanted, file in ((self.pcap, CAPTURE_FILE), (self.trace, TRACE_FILE)):
+            if wanted and self.out and os.path.lexists(self.out / file):
+                raise InputError(f"{self.out} already holds {file}; choose another --out")
 
     def require_fit(self, experiment: Experiment) -> None:
         if cause := experiment.real_hosts:
@@ -53,6 +57,8 @@ class Options:
             raise InputError(f"{cause} needs the real clock: {KERNEL_TIME}; give --clock real")
         if self.speed not in (None, 1):
             raise InputError(f"{cause} needs speed 1: {KERNEL_TIME}; leave out --speed")
+        if self.paused:
+            raise InputError(f"{cause} cannot start paused: {KERNEL_TIME}")
         if self.workers is not None and self.workers < nodes:
             raise InputError(
                 f"{cause} needs a process for each node, since a process is in one network "

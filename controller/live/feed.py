@@ -13,6 +13,11 @@ _REST_PER_WORK = 15  # a large network is captured less often, to spare the cont
 _LINGER_S = 5.0  # how long the air stays tapped with nobody asking
 
 
+def news_line(parts: dict[str, str], told: dict[str, str]) -> bytes:
+    news = (f'"{name}":{text}' for name, text in parts.items() if text != told.get(name))
+    return f"{{{','.join(news)}}}\n".encode()
+
+
 class Feed:
     def __init__(self, run: Run) -> None:
         self._run = run
@@ -30,8 +35,7 @@ class Feed:
         told: dict[str, str] = {}
         while "summary" not in told:
             parts = await self._after(told)
-            news = (f'"{name}":{text}' for name, text in parts.items() if text != told.get(name))
-            yield f"{{{','.join(news)}}}\n".encode()
+            yield news_line(parts, told)
             told = parts
 
     async def _after(self, told: dict[str, str]) -> dict[str, str]:

@@ -11,9 +11,10 @@ from controller.live.disturbances import Disturbances
 from controller.live.history import History
 from controller.live.trails import Trails
 from controller.measures.own import OwnMeasures
-from controller.run import Run
+from controller.results.log import Log
+from controller.run import Run, shown_s
 from emulator.radio.network import Network
-from emulator.units import to_s
+from emulator.units import NEVER, to_s
 
 MAX_FLOWS = 200  # listed; the first and the last half of this
 _SLICE_S = 0.0003  # of work, before the real clock's medium gets its turn
@@ -21,7 +22,7 @@ _SLICE_S = 0.0003  # of work, before the real clock's medium gets its turn
 _T = TypeVar("_T")
 
 
-def _encode(value: object) -> str:
+def encode(value: object) -> str:
     return json.dumps(value, separators=(",", ":"))
 
 
@@ -38,32 +39,37 @@ class Scene:
         # On the real clock, describing a large graph later would show as lag.
         self._setup = self._describe() if run.options.clock == "real" else None
 
+    def describe(self) -> str:
+        self._setup = self._setup or self._describe()
+        return self._setup
+
     async def capture(self) -> dict[str, str]:
         """The parts of the scene, each as JSON."""
         run = self._run
-        setup = self._setup = self._setup or self._describe()
+        setup = self.describe()
         self.cost_s, self._resumed_s = 0.0, time.perf_counter()
         self._disturbances.catch_up()
         time_ns, ended = run.time_ns, run.state == "done"
         parts = {
             "setup": setup,
-            "status": _encode(self._status()),
-            "flows": _encode(self._flows()),
+            "status": encode(self._status()),
+            "flows": encode(self._flows()),
             "history": self._history.encoded(ended=ended),
-            "marks": _encode(self._disturbances.marks()),
-            "faults": _encode(self._disturbances.standing()),
-            "own": _encode(run.measures[OwnMeasures].summarise_later()),
+            "marks": encode(self._disturbances.marks()),
+            "faults": encode(self._disturbances.standing()),
+            "own": encode(run.measures[OwnMeasures].summarise_later()),
+            "log": encode(list(run.measures[Log].latest)),
             "nodes": await self._list(self._nodes(time_ns)),
             "reach": await self._list(self._reach()),
             "hops": await self._list(self.trails.recent(time_ns)),
         }
         if ended:
-            parts["summary"] = _encode(run.summary())
+            parts["summary"] = encode(run.summary())
         self.cost_s += time.perf_counter() - self._resumed_s
         return parts
 
     async def _list(self, items: Iterable[object]) -> str:
-        encoded = [_encode(batch)[1:-1] async for batch in self._in_slices(items)]
+        encoded = [encode(batch)[1:-1] async for batch in self._in_slices(items)]
         return f"[{','.join(filter(None, encoded))}]"
 
     async def _in_slices(self, items: Iterable[_T]) -> AsyncIterator[list[_T]]:
@@ -103,14 +109,16 @@ class Scene:
             "usual_link": untouched.default._asdict(),
             "special_links": [(*p, untouched.link(*p)._asdict()) for p in world.link_values],
         }
-        return _encode(setup)
+        return encode(setup)
 
     def _status(self) -> dict[str, Any]:
         """Not the whole summary, whose percentiles take longer as the run goes on."""
         run, total = self._run, self._run.tally.total
+        pause_ns = run.clock.pause_ns
         return {
             "state": run.state,
-            "time_s": to_s(run.time_ns),
+            "time_s": shown_s(run.time_ns),
+            "pause_at_s": None if pause_ns == NEVER else to_s(pause_ns),
             "wall_s": run.wall_s,
             "speed": run.clock.speed,
             "fidelity": run.clock.verdict(),

@@ -128,7 +128,7 @@ class Trails:
 
     def _on_fate(self, fate: Fate) -> None:
         spread, now_ns = self._spreads.get(fate.packet), self._medium.agenda.now_ns
-        if not spread or not fate.hops:
+        if not spread or not fate.hops or fate.reason:
             return
         if last := spread.brought(fate.dst, fate.hops, [fate.dst]):
             spread.served.add(fate.dst)

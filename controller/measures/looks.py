@@ -41,6 +41,11 @@ class Looks:
             await self._look(self._medium.time_ns)
         await clock.run_until(stop_ns)
 
+    async def look_at_an_end(self) -> None:
+        for measure in self._intervals_ns:
+            if measure.looks_at_ends and not self._placement.trouble:
+                await measure.look(self._medium.time_ns, self._inspect)
+
     async def _look_beside(self, clock: Clock) -> None:
         """The real clock waits for nobody."""
         running = asyncio.ensure_future(clock.run())

@@ -9,6 +9,7 @@ from controller.measures.convergence import Convergence
 from controller.measures.deliveries import Deliveries
 from controller.measures.diagnosis import Diagnosis
 from controller.measures.energy import Energy
+from controller.measures.loops import Loops
 from controller.measures.mac_events import MacEvents
 from controller.measures.multicast import Multicast
 from controller.measures.own import OwnMeasures
@@ -17,6 +18,7 @@ from controller.measures.round_trips import RoundTrips
 from controller.measures.routing_load import RoutingLoad
 from controller.results.capture import Capture
 from controller.results.ledger import Fate
+from controller.results.log import Log
 from controller.results.observer import Keys, Observed, Observer
 from controller.results.recorder import Recorder
 from controller.results.shapes import FlowSummary
@@ -35,7 +37,9 @@ MEASURES: tuple[type[Observer], ...] = (
     Population,
     OwnMeasures,
     RoundTrips,
+    Loops,
     Diagnosis,
+    Log,
     Recorder,
     Capture,
 )

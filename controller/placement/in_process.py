@@ -4,8 +4,8 @@ import asyncio
 import contextlib
 import os
 import time
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Coroutine, Iterable, Iterator
+from typing import Any, TypeVar
 
 from controller.placement.base import Census, Placement
 from emulator.medium.medium import Medium
@@ -15,6 +15,8 @@ from node_daemon.runtime.setup import Setup
 from node_daemon.runtime.watchdog import Watchdog
 
 _SLICE_S = 0.01  # then the API and signals get their turn
+
+_T = TypeVar("_T")
 
 
 class InProcess(Placement):
@@ -76,3 +78,13 @@ class InProcess(Placement):
 
     def pid(self, node: int) -> int | None:
         return os.getpid() if node in self.host.nodes else None
+
+
+def without_loop(work: Coroutine[Any, Any, _T]) -> _T:
+    """Nodes in this process never wait for anything, so a caller's event loop is left alone."""
+    try:
+        while True:
+            work.send(None)
+    except StopIteration as done:
+        result: _T = done.value
+        return result

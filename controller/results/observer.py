@@ -57,6 +57,7 @@ class Observer:
 
     files: ClassVar[tuple[str, ...]] = ()  # that it may write, and so will not find in a folder
     look_interval_ns: int | None = None
+    looks_at_ends: ClassVar[bool] = False  # also once the nodes have started, and as they stop
 
     def __init__(self, run: Observed) -> None:
         self.run = run

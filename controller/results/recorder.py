@@ -30,6 +30,7 @@ class PacketRow(NamedTuple):
     reason: str | None
     hops: int | None
     delay_s: float | None
+    last_node: NodeId | None
 
 
 class NodeRow(NamedTuple):
@@ -66,6 +67,7 @@ def packet_row(fate: Fate, names: Names) -> PacketRow:
         fate.reason,
         fate.hops,
         to_s(fate.ended_ns - fate.sent_ns) if fate.outcome == "delivered" else None,
+        None if fate.last_node is None else names[fate.last_node],
     )
 
 

@@ -4,6 +4,7 @@ import csv
 import json
 import math
 from array import array
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from controller.results.shapes import SUMMARY_FORMAT, Summary
 from emulator.errors import BadKeys, FileError, InputError, at_key
+from emulator.files.cells import from_text
 from emulator.files.text import read_text
 from emulator.radio.energy import STATES
 from emulator.scenario.document import Document
@@ -66,6 +68,7 @@ class SavedRun:
     packets: Packets
     series: dict[str, Floats]  # columns of `timeseries.csv`
     states: list[str]  # each node's last, by address
+    drops_by_node: Counter[tuple[int, str]] | None  # and reason; None if the folder does not say
     energy: dict[str, Floats]  # columns of `nodes.csv`; empty without the `energy` key
 
 
@@ -86,7 +89,24 @@ def read_run(path: Path) -> SavedRun:
         _expect(path / "packets.csv", "deliveries", delivered.sum(), summary["delivered"])
         reached_s = series["time_s"].max(initial=0)
         _expect(path / "timeseries.csv", "seconds", reached_s, summary["time_s"])
-    return SavedRun(path, summary, world, packets, series, states, energy)
+    return SavedRun(path, summary, world, packets, series, states, _read_drops(path, world), energy)
+
+
+def _read_drops(path: Path, world: World) -> Counter[tuple[int, str]] | None:
+    file, since_s = path / "packets.csv", to_s(to_ns(world.scenario.warmup or 0))
+    with file.open("rb") as lines:
+        if b"last_node" not in lines.readline():
+            return None
+    with read_rows(file, ("last_node", "reason", "sent_s")) as rows:
+        named = Counter((at, why) for at, why, sent in rows if at and float(sent) >= since_s)
+    found = {name: world.names.find(from_text(name)) for name, _ in named}
+    return Counter(
+        {
+            (node, from_text(why)): count
+            for (name, why), count in named.items()
+            if (node := found[name]) is not None
+        }
+    )
 
 
 def read_summary(path: Path) -> Summary:

@@ -67,6 +67,12 @@ class RecordSummary(TypedDict):
     max: float
 
 
+class LoopSummary(TypedDict):
+    nodes: list[NodeId]  # in the packets' direction
+    packets: int
+    example: int  # one of them, for `hopyard trace`
+
+
 class Failure(TypedDict):
     node: NodeId | None
     time_s: float
@@ -161,4 +167,5 @@ class Summary(ApplicationSummary, EnergySummary):
     counts: dict[str, float]
     records: dict[str, RecordSummary]
     round_trip_mean_s: NotRequired[float | None]  # if a flow has `reply`
+    loop: NotRequired[LoopSummary]  # the commonest, if `ttl` is the main loss
     warmup_s: NotRequired[float]

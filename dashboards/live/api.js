@@ -36,6 +36,7 @@ async function answerTo(pending) {
 
 export const getNode = (address) => answerTo(request(`internal/nodes/${address}`));
 export const getLink = ([a, b]) => answerTo(request(`internal/links/${a}/${b}`));
+export const getPacket = (number) => answerTo(request(`internal/packets/${encodeURIComponent(number)}`));
 export const post = (route, body = {}) =>
   answerTo(request(`api/v1/${route}`, { method: "POST", body: JSON.stringify(body) }));
 

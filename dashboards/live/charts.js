@@ -3,7 +3,7 @@
 import { byId, element, refill, setText, swatch } from "./dom.js";
 import * as format from "./format.js";
 import { happenings } from "./marks.js";
-import { run } from "./model.js";
+import { past, run } from "./model.js";
 import { TONES, lossColour, seriesColour } from "./palette.js";
 import { plot, totalAt } from "./plot.js";
 
@@ -75,6 +75,7 @@ function intervals() {
 
 /** The axis doubles as the run goes on, and ends no later than the run does. */
 function axisEndS() {
+  if (past()) return past().end_s || run.setup.duration_s;
   const doublings = Math.max(0, Math.ceil(Math.log2(run.status.time_s / LEAST_WINDOW_S)));
   return Math.min(run.setup.duration_s, LEAST_WINDOW_S * 2 ** doublings);
 }

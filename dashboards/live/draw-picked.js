@@ -40,7 +40,7 @@ function routeSpokes(pen, { spots, radius }, routes) {
     to,
     width: 1.5 + 4 * Math.sqrt(routed / routes.length),
     colour: colours.get(to),
-    text: routes.length === 1 ? `cost ${number(routes[0].cost)}` : routed > 1 && `${routed} routes`,
+    text: routes.length === 1 ? routes[0].cost !== null && `cost ${number(routes[0].cost)}` : routed > 1 && `${routed} routes`,
   }));
 }
 

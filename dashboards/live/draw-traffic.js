@@ -11,6 +11,7 @@ const MOST_FLOWS_WITH_ENDS = 24;
 const DOT_PIXELS_PER_MS = 0.06;
 
 function strengthOf(flow) {
+  if (view.packet) return 0.14;
   if (view.picked?.flow !== undefined) return view.picked.flow === flow ? 1 : 0.14;
   return view.picked?.node === undefined ? 1 : 0.22;
 }
@@ -74,7 +75,7 @@ export function drawTraffic(pen, { spots, radius }, nowMs) {
 
 export function drawFlowEnds(pen, { spots, radius }) {
   const picked = pickedFlow();
-  const all = run.flows.length <= MOST_FLOWS_WITH_ENDS && view.picked?.node === undefined;
+  const all = run.flows.length <= MOST_FLOWS_WITH_ENDS && !view.packet && view.picked?.node === undefined;
   for (const flow of picked ? [picked] : all ? run.flows : []) {
     const colour = seriesColour(flow.id);
     const label = (node, word) => {

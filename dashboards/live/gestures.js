@@ -3,7 +3,7 @@
 import { move, partition, startFlow } from "./actions.js";
 import { byId, toast } from "./dom.js";
 import { map, redraw } from "./map.js";
-import { adjust, isLive, pick, run, view } from "./model.js";
+import { adjust, canAct, pick, run, view } from "./model.js";
 import { between, distance } from "./shapes.js";
 
 const SLACK = 5; // pixels by which a click may miss, or wander
@@ -48,7 +48,7 @@ function drag(spot) {
   } else if (node !== undefined && view.byHops) {
     map.held = { node, place: camera.toWorld(spot) };
     map.places[node] = map.held.place; // only the picture changes
-  } else if (node !== undefined && isLive()) {
+  } else if (node !== undefined && canAct()) {
     map.held = { node, place: camera.toWorld(spot) };
   } else {
     camera.pan(spot.x - press.last.x, spot.y - press.last.y);
@@ -126,6 +126,7 @@ canvas.addEventListener("wheel", (event) => {
 addEventListener("keydown", (event) => {
   if (event.key !== "Escape") return;
   cancel();
+  view.packet = null;
   pick(null);
 });
 

@@ -3,7 +3,7 @@
 import { call } from "./actions.js";
 import { byId, element, refill, setText } from "./dom.js";
 import { counted, delay, moment, number, span } from "./format.js";
-import { isLive, run } from "./model.js";
+import { isLive, past, run } from "./model.js";
 
 const SPEEDS = [0.1, 0.25, 0.5, 1, 2, 5, 10, 100];
 const PACE_WINDOW_S = 3;
@@ -30,6 +30,8 @@ function achievedSpeed() {
 /** Text, tone and explanation. */
 function hostSign() {
   const { fidelity, speed } = run.status, ended = Boolean(run.summary);
+  if (past()?.exact) return ["Exact replay", "good", "It was run again, and gave the same digest."];
+  if (past()) return [`Recorded at ${moment(run.status.seen_s)}`, "calm", "The latest record before this time."];
   if (run.setup.clock === "real") {
     const why = `99th percentile of lag since the start: ${delay(fidelity.lag_p99_s)}. ` +
       `Lost by the host: ${fidelity.host_drops}.`;
@@ -75,9 +77,11 @@ export function updateHeader() {
   const nodes = counted(setup.names.length, "node") + processes;
   setText(byId("scenario"), `${setup.scenario} · ${setup.protocol}`);
   setText(byId("facts"), `${nodes} · ${setup.mac} MAC · ${setup.clock} clock`);
-  setText(byId("clock"), `${moment(status.time_s)} of ${span(setup.duration_s)}`);
+  const digits = status.state === "paused" && setup.clock === "virtual" ? 3 : 1;
+  setText(byId("clock"), `${moment(status.time_s, digits)} of ${span(past()?.end_s ?? setup.duration_s)}`);
+  byId("progress").hidden = Boolean(past());
   byId("progress").value = status.time_s / setup.duration_s;
-  setText(byId("pause"), status.state === "paused" ? "Resume" : "Pause");
+  setText(byId("pause"), status.state !== "paused" ? "Pause" : past() ? "Play" : "Resume");
   updateSpeed();
   setPill(byId("host"), hostSign());
 }

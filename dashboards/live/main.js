@@ -10,7 +10,9 @@ import { updateInspector } from "./inspector.js";
 import { updateMap } from "./map.js";
 import { absorb, changed, onChange, run, view } from "./model.js";
 import { refreshDetail } from "./node-state.js";
+import { updatePackets } from "./packets.js";
 import { updateSidebar } from "./sidebar.js";
+import { updateTimeline } from "./timeline.js";
 import { updateToolbar } from "./toolbar.js";
 
 onChange(() => {
@@ -18,10 +20,12 @@ onChange(() => {
   updateHeader();
   updateBanner();
   if (!run.setup) return;
+  updateTimeline();
   updateMap();
   updateToolbar();
   updateSidebar();
   updateInspector();
+  updatePackets();
   updateCharts();
   refreshDetail();
 });

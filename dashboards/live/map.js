@@ -4,6 +4,7 @@ import { Camera } from "./camera.js";
 import { blankCanvas, byId } from "./dom.js";
 import { drawFaults, drawLinks, drawScale, drawWalls } from "./draw-links.js";
 import { drawLabels, drawNodes, drawRipples } from "./draw-nodes.js";
+import { drawPacket } from "./draw-packet.js";
 import { drawLinkGlow, drawPicked, drawTool } from "./draw-picked.js";
 import { drawFlowEnds, drawTraffic } from "./draw-traffic.js";
 import { isHuddled, layOut } from "./layout.js";
@@ -92,6 +93,7 @@ function draw(nowMs, { onlyPlace = false } = {}) {
   drawNodes(pen, map);
   drawFlowEnds(pen, map);
   drawLabels(pen, map);
+  drawPacket(pen, map);
   drawPicked(pen, map);
   drawTool(pen, map);
   drawScale(pen, map);

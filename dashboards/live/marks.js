@@ -21,12 +21,12 @@ const KINDS = {
   first_death: ["First battery ran out", "bad"],
 };
 
-/** What has happened so far, in order, as {atS, text, tone}. */
-export function happenings() {
-  const all = run.marks.flatMap(({ action, subject, at_s: atS, until_s: untilS }) => {
+/** What has happened by a time, in order, as {atS, text, tone}. */
+export function happenings(marks = run.marks, byS = run.status.time_s) {
+  const all = marks.flatMap(({ action, subject, at_s: atS, until_s: untilS }) => {
     const [words, tone, undone] = KINDS[action] ?? [action, "calm", `${action} ended:`];
     const start = { atS, text: `${words} ${subject}`.trim(), tone };
-    const over = untilS !== null && untilS < run.status.time_s;
+    const over = untilS !== null && untilS < byS;
     return over ? [start, { atS: untilS, text: `${undone} ${subject}`, tone: "good" }] : [start];
   });
   return all.sort((a, b) => a.atS - b.atS);

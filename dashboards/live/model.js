@@ -11,6 +11,7 @@ export const run = {
   flows: [],
   marks: [],
   history: [],
+  log: [], // [nanoseconds, node, text]
   own: { counts: {}, records: {} },
   faults: { cut: [], set: [], sides: [] },
   altered: [], // [a, b] for each direction that differs from the scenario's
@@ -23,6 +24,8 @@ export const view = {
   detail: null, // what the picked node's protocol shows, or the picked link's signals
   layer: null, // the name of the link values to draw, or "" for routes; null until chosen
   toward: null, // their destination
+  packet: null, // of a finished run: the one whose way is drawn
+  reason: "", // of the lost packets that are listed
 };
 
 const listeners = [];
@@ -49,6 +52,8 @@ export const neighbours = (node) => reach[node].filter((other) => !run.nodes[oth
 export const joins = ([a, b], [c, d]) => (a === c && b === d) || (a === d && b === c);
 export const isCut = (link) => run.faults.cut.some((pair) => joins(pair, link));
 export const isLive = () => Boolean(run.status) && !run.summary && !run.trouble;
+export const past = () => run.setup?.past; // of a finished run that is being looked at
+export const canAct = () => isLive() && !past();
 export const nameOf = (node) => run.setup.names[node] ?? `?${node}`;
 export const pickedFlow = () => run.flows.find((flow) => flow.id === view.picked?.flow);
 

@@ -10,8 +10,10 @@ let asked = { picked: null, atMs: 0, pending: false };
 export async function refreshDetail() {
   const { picked } = view;
   if ((picked?.node === undefined && !picked?.link) || !isLive()) return;
-  if (asked.picked === picked && (asked.pending || performance.now() - asked.atMs < PERIOD_MS)) return;
-  const asking = (asked = { picked, atMs: performance.now(), pending: true });
+  const { state, time_s: timeS } = run.status;
+  const isFresh = state === "paused" && asked.timeS !== timeS ? false : performance.now() - asked.atMs < PERIOD_MS;
+  if (asked.picked === picked && (asked.pending || isFresh)) return;
+  const asking = (asked = { picked, timeS, atMs: performance.now(), pending: true });
   const detail = await (picked.link ? getLink(picked.link) : getNode(picked.node)).catch(() => null); // the feed reports lost contact
   asking.pending = false;
   if (detail && view.picked === picked && isLive()) adjust({ detail });

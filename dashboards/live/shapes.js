@@ -49,9 +49,10 @@ export function arrowhead(pen, p, q, gap, size, colour) {
 }
 
 /** Text on a plate, readable over anything. */
-export function tag(pen, { x, y }, text, colour) {
+export function tag(pen, { x: middle, y }, text, colour) {
   Object.assign(pen, { font: font(11, 600), textAlign: "center", textBaseline: "middle" });
-  const width = pen.measureText(text).width + 10;
+  const width = pen.measureText(text).width + 10, room = pen.canvas.clientWidth;
+  const x = middle < 0 || middle > room ? middle : Math.min(Math.max(middle, width / 2 + 1), room - width / 2 - 1);
   pen.beginPath();
   pen.roundRect(x - width / 2, y - 8.5, width, 17, 5);
   Object.assign(pen, { fillStyle: GROUND, strokeStyle: colour, lineWidth: 1 });

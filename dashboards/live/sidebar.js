@@ -3,7 +3,7 @@
 import { byId, element, refill, setText, swatch } from "./dom.js";
 import { count, moment, number, percent } from "./format.js";
 import { happenings } from "./marks.js";
-import { flowEnds, pick, run, view } from "./model.js";
+import { flowEnds, nameOf, past, pick, run, view } from "./model.js";
 import { seriesColour } from "./palette.js";
 
 const LATELY_S = 2;
@@ -13,14 +13,15 @@ const readings = new Map(); // by flow: its recent totals, oldest first
 /** The share delivered of the packets that lately met their fate; undefined if too soon to say. */
 function recentDelivery(flow) {
   const nowS = run.status.time_s, windowS = Math.max(LATELY_S, LATELY_PACKETS / (flow.rate ?? 1));
-  if (!readings.has(flow.id)) readings.set(flow.id, []);
-  const past = readings.get(flow.id);
-  if (!past.length || nowS - past.at(-1).atS > windowS / 20) past.push({ atS: nowS, flow });
-  while (past.length > 1 && past[1].atS <= nowS - windowS) past.shift();
-  const since = (key) => flow[key] - past[0].flow[key];
+  const jumped = past() && Math.abs(nowS - readings.get(flow.id)?.at(-1).atS) > windowS / 2;
+  if (!readings.has(flow.id) || jumped || readings.get(flow.id).at(-1).atS > nowS) readings.set(flow.id, []);
+  const known = readings.get(flow.id);
+  if (!known.length || nowS - known.at(-1).atS > windowS / 20) known.push({ atS: nowS, flow });
+  while (known.length > 1 && known[1].atS <= nowS - windowS) known.shift();
+  const since = (key) => flow[key] - known[0].flow[key];
   const decided = since("delivered") + since("dropped");
   if (decided) return since("delivered") / decided;
-  return nowS - past[0].atS >= windowS ? 0 : undefined;
+  return nowS - known[0].atS >= windowS ? 0 : undefined;
 }
 
 function health(flow) {
@@ -53,7 +54,7 @@ function updateFlows() {
     setText(row.lastChild, text);
   });
   const unlisted = status.flows - flows.length;
-  const none = flows.length ? "" : "None. Pick a node, then “Send to…”.";
+  const none = flows.length ? "" : past() ? "None." : "None. Pick a node, then “Send to…”.";
   setText(byId("flows-note"), unlisted ? `${count(unlisted)} more are not listed.` : none);
 }
 
@@ -75,6 +76,17 @@ function updateOwn() {
   }));
 }
 
+/** The latest lines first: the picked node's, or else everyone's. */
+function updateLog() {
+  const node = view.picked?.node, lines = (node === undefined ? run.log : (view.detail?.log ?? [])).toReversed();
+  byId("logged").hidden = !run.log.length;
+  setText(byId("log-title"), node === undefined ? "Log" : `Log of node ${nameOf(node)}`);
+  refill(byId("log"), lines, () => lines.map(([timeNs, from, text]) => {
+    const who = element("span", { className: "quiet" }, `${moment(timeNs / 1e9, 3)} · ${nameOf(from)} `);
+    return element("li", {}, who, text);
+  }));
+}
+
 export function updateSidebar() {
   const { sent, delivered, dropped } = run.status;
   setText(byId("ratio"), percent(sent ? delivered / sent : null));
@@ -82,6 +94,7 @@ export function updateSidebar() {
   setText(byId("description"), run.setup.description ?? "");
   updateFlows();
   updateOwn();
+  updateLog();
   const events = happenings().reverse();
   refill(byId("events"), events, () => events.map(eventRow));
   for (const kind of ["up", "asleep", "dead"]) {

@@ -2,7 +2,7 @@
 
 import * as act from "./actions.js";
 import { byId, element, refill, setText, toast } from "./dom.js";
-import { adjust, flowEnds, isCut, isLive, joins, nameOf, pick, pickedFlow, run, view } from "./model.js";
+import { adjust, canAct, flowEnds, isCut, joins, nameOf, past, pick, pickedFlow, run, view } from "./model.js";
 
 const button = (text, onclick, className = "") => element("button", { onclick, className }, text);
 const title = (text) => element("b", { className: "name" }, text);
@@ -84,8 +84,10 @@ export function updateToolbar() {
   const split = run.faults.sides.length > 0, ended = Boolean(run.summary);
   byId("arrangement").hidden = !(run.setup.placed && run.setup.fixed_links);
   setText(byId("arrangement"), view.byHops ? "Place by position" : "Place by hops");
-  bar.disabled = byId("lasts").disabled = !isLive();
+  bar.disabled = byId("lasts").disabled = !canAct();
+  byId("lasts").hidden = Boolean(past());
   refill(bar, [picked, tool, state, cut, altered, flow?.running, split, ended, view.byHops], () => {
+    if (past()) return [hint("Drag the time line, and click a node to see its tables at that time.")];
     if (ended) return [hint("The network as it was at the end.")];
     if (tool) return toolActions(tool);
     const heal = split && button("Heal", act.heal, "mend");

@@ -117,11 +117,11 @@ class Medium:
         self.agenda.now_ns = self.time_ns
         self.agenda.run_rank(OUTPUT)
 
-    def copies(self) -> Iterator[wire.Copy]:
-        """The packets that are in a queue or in the air."""
+    def data_frames(self) -> Iterator[Frame]:
+        """Those with a packet, in a queue or in the air."""
         queues = [queue for node in range(len(self.stations)) for queue in self.mac.queues(node)]
         for frames in (*queues, self.air.travelling()):
-            yield from (frame.copy for frame in frames if frame.copy)
+            yield from (frame for frame in frames if frame.copy)
 
     def _talk(self, src: int, dst: int, time_ns: int) -> int:
         """The flow of two nodes' programs, which starts with their first packet."""
@@ -138,8 +138,8 @@ class Medium:
         for record in records:
             kind = record[0]
             if kind == wire.SEND:
-                _, to, body, size, copy = record
-                self.mac.send(Frame(node, to, body, size, copy, self.agenda.now_ns))
+                _, to, body, size, copy, hops = record
+                self.mac.send(Frame(node, to, body, size, copy, self.agenda.now_ns, hops))
             elif kind == wire.RELEASE:
                 books.release(node, record[1], record[2], time_ns)
             elif kind == wire.CREATED:
@@ -151,8 +151,10 @@ class Medium:
             elif kind == wire.HOLD:
                 books.hold(node, record[1])
             elif kind == wire.SEND_FOR:
-                _, to, body, size, copy, meant_for = record
-                self.mac.send(Frame(node, to, body, size, copy, self.agenda.now_ns, meant_for))
+                _, to, body, size, copy, hops, meant_for = record
+                self.mac.send(
+                    Frame(node, to, body, size, copy, self.agenda.now_ns, hops, meant_for)
+                )
             elif kind == wire.CREATED_BY_PROGRAM:
                 flow = self._talk(node, record[1][1][0], time_ns)
                 books.create(node, record[1], flow, record[2], time_ns)

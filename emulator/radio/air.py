@@ -110,6 +110,10 @@ class Air:
         station.frames_sent += 1
         station.bytes_sent += (frame.size if part is None else part) + self.radio.header
 
+    def count_retry(self, frame: Frame) -> None:
+        self.counts["retries"] += 1
+        frame.retries += 1
+
     def audience(self, frame: Frame, reach: list[int]) -> list[int]:
         """Those in reach who would pass the frame on to their protocol."""
         if frame.to == wire.BROADCAST or self._wants.overhearing:
@@ -189,7 +193,7 @@ class Air:
         if frame.meant_for:
             frame.missed_for = next(iter(reasons.values()), None)
         elif reasons:
-            self._books.suspect(frame.copy[0], reasons)
+            self._books.suspect(frame, reasons)
 
     def carry(self, frame: Frame, receivers: list[int], levels: Any) -> None:
         """Take a frame that has just left the air to its receivers, after each link's delay."""
@@ -224,7 +228,7 @@ class Air:
                 gone = [node for node in gone if node in frame.meant_for]
             if gone and frame.to in (wire.BROADCAST, *gone):
                 reason = "receiver_down" if self.stations[gone[0]].down else "receiver_asleep"
-            self._books.release(None, frame.copy, reason, self.agenda.now_ns)
+            self._books.let_go(frame, reason, self.agenda.now_ns)
 
     def _hand_over(self, frame: Frame, nodes: list[int], rssi: dict[int, float] | None) -> None:
         self._record(frame, nodes)
@@ -232,8 +236,7 @@ class Air:
         for node in nodes:
             stations[node].frames_received += 1
         if frame.copy:
-            for node in nodes:
-                self._books.hold(node, frame.copy)
+            self._books.arrive(frame, nodes, self.agenda.now_ns)
         heard = frame.sender, frame.to, frame.body, frame.size
         if rssi is None:
             self._outbox.post(wire.RECEIVE, nodes, *heard)
@@ -254,7 +257,7 @@ class Air:
             self._outbox.post(wire.SENT, (frame.sender,), *report)
         if frame.copy:
             reason = frame.missed_for if frame.meant_for else failure
-            self._books.release(None, frame.copy, reason, now_ns)
+            self._books.let_go(frame, reason, now_ns)
         elif failure:
             self.control_drops[failure] += 1
 
@@ -262,7 +265,7 @@ class Air:
         """A frame is lost at its sender, and nobody is told."""
         self._record(frame, reason)
         if frame.copy:
-            self._books.release(None, frame.copy, reason, self.agenda.now_ns)
+            self._books.let_go(frame, reason, self.agenda.now_ns)
         else:
             self.control_drops[reason] += 1
 

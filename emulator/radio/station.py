@@ -42,8 +42,10 @@ class Frame:
     size: int  # the body and its padding, without the MAC's header
     copy: Copy | None  # the application packet inside
     handed_ns: int
+    hops: int = 0  # that the packet inside has crossed
     meant_for: Sequence[int] = ()  # the neighbours that are to act on a broadcast, if it says
     missed_for: str | None = None  # why one of those did not get it
+    retries: int = 0
 
 
 class Books(Protocol):
@@ -55,9 +57,15 @@ class Books(Protocol):
 
     def hold(self, holder: int | None, copy: Copy) -> None: ...
 
-    def release(self, holder: int | None, copy: Copy, reason: str | None, time_ns: int) -> None: ...
+    def arrive(self, frame: Frame, nodes: list[int], time_ns: int) -> None:
+        """These nodes now hold the frame's packet."""
 
-    def suspect(self, packet: int, reasons: dict[int, str]) -> None: ...
+    def release(self, node: int, copy: Copy, reason: str | None, time_ns: int) -> None: ...
+
+    def let_go(self, frame: Frame, reason: str | None, time_ns: int) -> None:
+        """The medium no longer holds the frame's packet."""
+
+    def suspect(self, frame: Frame, reasons: dict[int, str]) -> None: ...
 
     def release_all(self, node: int, reason: str, time_ns: int) -> None: ...
 

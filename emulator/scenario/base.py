@@ -15,9 +15,7 @@ from pydantic_core import PydanticCustomError
 
 from emulator.errors import suggest
 from emulator.names import NodeId, node_id
-from emulator.units import BitsPerSecond, Fraction, Metres, Seconds
-
-LONGEST_S = 1e7  # up to here, a time in seconds still names one nanosecond
+from emulator.units import LONGEST_S, BitsPerSecond, Fraction, Metres, Seconds
 
 
 def key_error(key: object, message: str) -> PydanticCustomError:

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from emulator.scenario.base import LONGEST_S, Strict, key_error
-from emulator.units import Seconds
+from emulator.scenario.base import Strict, key_error
+from emulator.units import LONGEST_S, Seconds
 
 MOST_ROWS = 10_000_000
 

@@ -6,7 +6,6 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from emulator.moments import parse_moment
 from emulator.scenario.base import (
-    LONGEST_S,
     AnyCase,
     AsSpan,
     InOrder,
@@ -19,7 +18,7 @@ from emulator.scenario.base import (
     Whole,
     tagged,
 )
-from emulator.units import MetresPerSecond, Seconds
+from emulator.units import LONGEST_S, MetresPerSecond, Seconds
 
 
 def _not_negative(extent: tuple[float, float]) -> tuple[float, float]:

@@ -34,7 +34,7 @@ READING = 12  # need, value; a position is since_ns, x, y, vx, vy, z, vz; locati
 
 # From a node: (time_ns, node, life, records), where each record starts with its kind.
 Output = tuple[int, int, int, Any]
-SEND = 0  # to, body, size, copy or None
+SEND = 0  # to, body, size, copy or None, the links that the copy has crossed
 CREATED = 1  # copy, flow, size, and for a reply when its request was made
 HOLD = 2  # copy
 RELEASE = 3  # copy, drop reason or None
@@ -44,6 +44,8 @@ CREATED_BY_PROGRAM = 6  # copy, size
 SEND_FOR = 7  # as SEND, and the neighbours that this broadcast is meant for
 COUNT = 8  # name, how many
 RECORD = 9  # name, value
+LOG = 10  # text
+BREAKPOINT = 11  # the file and line of one that no debugger can serve
 
 # Between the controller and a daemon: (kind, ...).
 GRANT = 0  # inputs, until_ns: run to that time, and answer DONE

@@ -12,7 +12,6 @@ from emulator.errors import BadKeys, KeyPath, at_key, bad_key
 from emulator.files.flows import read_flows, read_packets
 from emulator.files.reading import Reading
 from emulator.names import Names, NodeId
-from emulator.scenario.base import LONGEST_S
 from emulator.scenario.schema import Scenario
 from emulator.scenario.traffic import (
     MAX_FLOWS,
@@ -24,7 +23,7 @@ from emulator.scenario.traffic import (
 )
 from emulator.scenario.validation import validate
 from emulator.streams import stream
-from emulator.units import NEVER, to_ns
+from emulator.units import LONGEST_S, NEVER, to_ns
 from emulator.world.context import Context
 
 RANDOM, ALL = "random", "all"

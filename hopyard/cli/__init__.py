@@ -26,6 +26,8 @@ COMMANDS = {
     "run": "Run a scenario.",
     "study": "Run a paper's experiments, or your own, and judge each claim.",
     "sweep": "Run a scenario across protocols, settings and seeds.",
+    "trace": "Follow one packet through a finished run, hop by hop.",
+    "view": "Open a finished run on the live page, at any time of it.",
     "ctl": "Inspect and disturb a live run.",
 }
 
@@ -34,6 +36,11 @@ _RUNS_CODE = (
     "as you. Read one that you were sent before you give it to this command."
 )
 _CAUTIONS = dict.fromkeys(("check", "predict", "run", "sweep"), f"\n\n{_RUNS_CODE}")
+_REPLAYS = (
+    "Unless the run was recorded with --trace, it is run again. A protocol in a Python file in its "
+    "folder is then executed, as you. Read one that you were sent first."
+)
+_CAUTIONS |= dict.fromkeys(("trace", "view"), f"\n\n{_REPLAYS}")
 _CAUTIONS["study"] = (
     "\n\nA study in a Python file is executed, as you. Read one that you were sent."
 )

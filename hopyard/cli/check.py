@@ -12,12 +12,10 @@ import typer
 from controller.experiment.loading import Experiment
 from controller.live.snapshot import position_of
 from controller.results.ledger import Ledger
-from emulator.errors import InputError
 from emulator.medium.medium import Medium
 from emulator.names import some
 from emulator.radio.station import Wants
-from emulator.scenario.base import LONGEST_S
-from emulator.units import TIME, to_ns, to_s
+from emulator.units import to_s
 from emulator.world.topology import reachable
 from hopyard.cli.terminal.arguments import (
     JsonOption,
@@ -25,6 +23,7 @@ from hopyard.cli.terminal.arguments import (
     ScenarioArgument,
     SeedOption,
     SetOption,
+    parse_time_ns,
 )
 from hopyard.cli.terminal.loading import load_experiment
 from hopyard.output import columns, complain
@@ -46,12 +45,7 @@ def command(
 
 def _describe_network(experiment: Experiment, at: str, as_json: bool) -> None:
     world = experiment.world
-    try:
-        time_ns = to_ns(TIME.parse(at))
-    except ValueError as error:
-        raise InputError(f"--at: {error}") from None
-    if not 0 <= to_s(time_ns) <= LONGEST_S:
-        raise InputError(f"--at: must be from 0 to {LONGEST_S:g}s")
+    time_ns = parse_time_ns(at, "--at")
     if time_ns > world.duration_ns:
         complain("warning", f"--at: the run ends at {world.scenario.duration:g}s")
     if experiment.real_hosts and world.scenario.clock != "real":

@@ -116,9 +116,16 @@ def wait(context: Context, time: Annotated[str, typer.Argument(metavar="[TIME]")
 
 
 @command.command()
-def pause(context: Context) -> None:
-    """Stop scenario time."""
-    _ask(context, lambda client: client.pause(), views.state)
+def pause(context: Context, at: At = None) -> None:
+    """Stop scenario time. --at is for the virtual clock, and is exact."""
+    planned = "" if at is None else f"; it pauses at {at}"
+    _ask(context, lambda client: client.pause(at), lambda answer: views.state(answer) + planned)
+
+
+@command.command()
+def step(context: Context, by: Annotated[str, typer.Argument(metavar="[TIME]")] = "100ms") -> None:
+    """On the virtual clock: go on by exactly this time, and pause."""
+    _ask(context, lambda client: client.step(by), views.state)
 
 
 @command.command()

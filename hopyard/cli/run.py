@@ -72,11 +72,19 @@ def command(
     pcap: Annotated[
         bool, typer.Option("--pcap", help="Write every transmission to capture.pcapng.")
     ] = False,
+    trace: Annotated[
+        bool, typer.Option("--trace", help="Record what `trace` and `view` need of the real clock.")
+    ] = False,
+    paused: Annotated[
+        bool, typer.Option("--paused", help="Wait at time 0 for `ctl resume` or `ctl step`.")
+    ] = False,
     as_json: JsonOption = False,
 ) -> None:
     experiment = load_experiment(scenario, assignments, protocol, seed)
     clock = clock or experiment.world.scenario.clock
-    options = Options(clock, speed, workers, out, pcap=pcap, cluster=cluster)
+    options = Options(
+        clock, speed, workers, out, pcap=pcap, cluster=cluster, trace=trace, paused=paused
+    )
     status = run_in_terminal(experiment, options, api, token, keep_open, as_json)
     raise typer.Exit({"failed": EXIT_FAILED, "interrupted": EXIT_INTERRUPTED}.get(status, 0))
 
@@ -96,11 +104,21 @@ def run_in_terminal(
         listener = listen(api, token)
     elif keep_open:
         raise InputError("--keep-open keeps the API open; leave out --api off")
+    elif options.paused:
+        raise InputError("only the API can resume a run that is --paused; leave out --api off")
     run = Run(experiment, options)
     tell = partial(say, to_errors=as_json)
     tell(_headline(run))
     if listener:
         tell(f"API: {listener.url} (open it for the live page)")
+
+    told = len(experiment.warnings)
+
+    def tell_warnings() -> None:
+        nonlocal told
+        for warning in run.warnings[told:]:
+            complain("warning", warning)
+        told = len(run.warnings)
 
     def on_end(summary: Summary) -> None:
         if as_json:
@@ -109,14 +127,13 @@ def run_in_terminal(
             say("\n" + format_summary(summary))
         for failure in summary["failures"][:_MOST_EVENTS]:
             say(format_failure(failure), to_errors=True)
-        for warning in summary["warnings"][len(experiment.warnings) :]:
-            complain("warning", warning)
+        tell_warnings()
         if run.folder:
             tell(f"Results: {run.folder.path}")
         if keep_open and listener and summary["status"] != "interrupted":
             tell(f"Still serving {listener.url}; press Ctrl-C to leave.")
 
-    watch = None if as_json else _show_progress
+    watch = None if as_json else partial(_show_progress, tell_warnings)
     return launch(run, listener, watch=watch, on_end=on_end, keep_open=keep_open)["status"]
 
 
@@ -133,7 +150,7 @@ def _headline(run: Run) -> str:
     )
 
 
-async def _show_progress(run: Run) -> None:
+async def _show_progress(tell_warnings: Callable[[], None], run: Run) -> None:
     applied, crashes = run.medium.faults.applied, run.medium.crashes
     told_events = told_crashes = 0
     with _progress_bar(run) if sys.stdout.isatty() else _progress_lines(run) as show:
@@ -151,6 +168,8 @@ async def _show_progress(run: Run) -> None:
                 say(f"{to_s(time_ns):8.1f}s  {text}")
             if news[_MOST_EVENTS:]:
                 say(f"{'':11}and {len(news) - _MOST_EVENTS} more")
+            if not run.done.is_set():  # those of the end come after the summary
+                tell_warnings()
             show()
 
 

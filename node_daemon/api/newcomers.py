@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from types import CodeType
 
-NEWCOMERS = ("count", "record", "position_of")
+NEWCOMERS = ("count", "record", "log", "position_of")
 
 
 class _Unset:

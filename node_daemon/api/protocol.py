@@ -145,6 +145,10 @@ class Protocol:
         """Add a value to a distribution of the whole run, which the summary has under `records`."""
         self._hopyard_node.measure(RECORD, name, value)
 
+    def log(self, text: object) -> None:
+        """Write a line to the run's `log.txt` and its page, with the time and this node."""
+        self._hopyard_node.log(str(text))
+
     # What a node knows
 
     @property

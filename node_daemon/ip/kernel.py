@@ -180,12 +180,12 @@ class Kernel(Protocol):
         node, covered = self._hopyard_node, self._interface.plan.ip_in_header
         size = max(1, len(frame) - ETHERNET_BYTES - max(0, covered - _OWN_HEADER_BYTES))
         if data is None:
-            node.records.append((wire.SEND, to, wire.pack((frame,)), size, None))
+            node.records.append((wire.SEND, to, wire.pack((frame,)), size, None, 0))
             return
         packet, kind = data
         copy = node.custody.copy_of(packet)
         node.records.append(
-            (wire.SEND, to, wire.data_body(kind, copy, packet.hops, frame), size, copy)
+            (wire.SEND, to, wire.data_body(kind, copy, packet.hops, frame), size, copy, packet.hops)
         )
 
     def show_routes(self) -> Mapping[int, Route]:

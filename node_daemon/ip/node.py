@@ -68,9 +68,9 @@ class CarrierNode(IpNode):
     def send(self, to: int, message: Any, packet: Packet | None, pad_to: int) -> None:
         super().send(to, message, packet, pad_to)
         if packet and packet._payload:  # whose headers must not be charged twice
-            kind, to, body, _, copy = self.records[-1]
+            kind, to, body, _, *rest = self.records[-1]
             size = max(len(body) - self.interface.plan.ip_in_header, int(pad_to))
-            self.records[-1] = kind, to, body, size, copy
+            self.records[-1] = kind, to, body, size, *rest
 
     def deliver(self, packet: Packet) -> None:
         if not packet._payload or self.address not in packet.dsts or packet.id in self._delivered:

@@ -33,7 +33,7 @@ from node_daemon.process.daemon import Daemon, Order
 from node_daemon.runtime.host import Host
 from node_daemon.runtime.loader import load_protocol
 from node_daemon.runtime.setup import Setup
-from node_daemon.runtime.watchdog import PROD, heed_prods
+from node_daemon.runtime.watchdog import PROD, heed_prods, pass_over_breakpoints
 
 _PR_SET_PDEATHSIG, _PR_SET_NAME = 1, 15
 
@@ -167,4 +167,5 @@ if __name__ == "__main__":
     control = socket.socket(fileno=os.dup(0))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     control.setblocking(True)
+    pass_over_breakpoints()
     Template(control).serve()

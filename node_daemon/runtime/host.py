@@ -118,6 +118,8 @@ class Host:
     def _crash(self, node: Node, error: BaseException) -> None:
         self._remove(node.address)
         line, trace = describe(error)
+        if type(error).__name__ == "BdbQuit":
+            line += " (a debugger needs a terminal, which a node has only with --workers 0)"
         if not isinstance(error, Runaway):
             node.records.append((wire.CRASHED, f"its protocol raised {line}", trace))
             return

@@ -26,6 +26,7 @@ from node_daemon.runtime.setup import Setup
 from node_daemon.runtime.timers import Timers
 
 _LIFE_SHIFT = 32  # a packet's sequence number starts anew, above these bits, in each life
+LONGEST_LINE = 500
 _LONGEST_NAME, _LARGEST_VALUE = 60, 1e100
 
 
@@ -173,7 +174,7 @@ class Node:
         size = max(len(body), int(pad_to))
         if size > wire.MAX_FRAME_BYTES:
             raise ValueError(f"a frame holds at most {wire.MAX_FRAME_BYTES} bytes, not {size}")
-        self.records.append((wire.SEND, to, body, size, copy))
+        self.records.append((wire.SEND, to, body, size, copy, packet.hops if packet else 0))
         if len(self.records) > UNWATCHED_ACTS or self._chain > LONG_CHAIN:
             self._spend(len(body))
 
@@ -213,6 +214,13 @@ class Node:
         self.records.append((kind, str(name), float(number)))
         if len(self.records) > UNWATCHED_ACTS:
             self._spend(0, "counts or records", "calls")
+
+    def log(self, text: str) -> None:
+        self.records.append(
+            (wire.LOG, text[:LONGEST_LINE].encode(errors="backslashreplace").decode())
+        )
+        if len(self.records) > UNWATCHED_ACTS:
+            self._spend(0, "logs", "lines")
 
     def after(self, delay: float, call: Callable[..., object], args: tuple[Any, ...]) -> Timer:
         due_ns = self._due_ns(delay)

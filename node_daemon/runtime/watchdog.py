@@ -1,6 +1,7 @@
 """Gets a process out of a protocol that never returns, even from a blocking call."""
 
 import ctypes
+import os
 import signal
 import sys
 import threading
@@ -8,6 +9,7 @@ import traceback
 from types import FrameType
 from typing import Any
 
+from emulator import wire
 from node_daemon.runtime.host import Host
 from node_daemon.runtime.runaway import Stuck
 
@@ -89,3 +91,19 @@ class Watchdog:
             elif _protocol_frames(sys._current_frames()[self._watched]):
                 thread = ctypes.c_ulong(self._watched)  # this waits for a blocking call to return
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(Stuck))
+
+
+def pass_over_breakpoints() -> None:
+    """For a process without a terminal, where the debugger would end the node."""
+
+    def report(*args: object, **keys: object) -> None:
+        caller = sys._getframe(1)
+        hosts = (
+            f.f_locals["self"] for f, _ in traceback.walk_stack(caller) if f.f_code in _CALLERS
+        )
+        if host := next(hosts, None):
+            place = f"{os.path.basename(caller.f_code.co_filename)}:{caller.f_lineno}"
+            host.running.records.append((wire.BREAKPOINT, place))
+
+    if not os.environ.get("PYTHONBREAKPOINT"):  # which may name a debugger that needs none
+        sys.breakpointhook = report

@@ -12,6 +12,7 @@ from itertools import combinations, pairwise
 
 import pytest
 
+from tests.dashboards.viewer import painted
 from tests.support.live import wait_for
 from tests.support.sim import flow, grid, line, scenario
 
@@ -40,17 +41,6 @@ class Scented(Protocol):
 
 def links(run):
     return {tuple(view["link"]): view for view in run.get("links")}
-
-
-def painted(viewer, spot, colour):
-    """Whether the map has a colour within a few pixels of a point of the window."""
-    script = """([[x, y], colour]) => {
-        const map = document.getElementById("map"), box = map.getBoundingClientRect();
-        const { data } = map.getContext("2d").getImageData(x - box.x - 3, y - box.y - 3, 7, 7);
-        return data.some((_, i) => i % 4 == 0 && data[i + 3] > 200
-            && colour.every((part, k) => Math.abs(data[i + k] - part) < 12));
-    }"""
-    return viewer.page.evaluate(script, [spot, list(bytes.fromhex(colour))])
 
 
 def test_a_node_is_killed_restarted_put_to_sleep_and_dragged_from_the_map(live, watch):

@@ -64,3 +64,14 @@ class Viewer:
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
+
+
+def painted(viewer, spot, colour):
+    """Whether the map has a colour within a few pixels of a point of the window."""
+    script = """([[x, y], colour]) => {
+        const map = document.getElementById("map"), box = map.getBoundingClientRect();
+        const { data } = map.getContext("2d").getImageData(x - box.x - 3, y - box.y - 3, 7, 7);
+        return data.some((_, i) => i % 4 == 0 && data[i + 3] > 200
+            && colour.every((part, k) => Math.abs(data[i + k] - part) < 12));
+    }"""
+    return viewer.page.evaluate(script, [spot, list(bytes.fromhex(colour))])

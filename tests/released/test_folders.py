@@ -49,7 +49,10 @@ def test_a_run_replays_to_the_same_summary_and_tables(stored, tmp_path, name):
     assert done.returncode == 0, done.stderr
     assert_holds(summary_of(new), summary_of(old))
     for table in old.glob("*.csv"):
-        assert_holds(read_csv(new / table.name), read_csv(table), table.name)
+        rows = read_csv(table)
+        for row in (row for row in rows if row.get("outcome") == "dropped"):
+            assert row.pop("hops") == ""  # which a dropped packet now has too
+        assert_holds(read_csv(new / table.name), rows, table.name)
 
 
 def test_a_run_from_the_real_clock_runs_again(stored):

@@ -74,6 +74,16 @@ class Live:
         with self._log.open("w") as log:
             self.process = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log)
 
+    @classmethod
+    def viewing(cls, folder, *args):
+        """`hopyard view`, which answers as a run does."""
+        self = cls.__new__(cls)
+        self._log, self._token = folder.with_suffix(".log"), None
+        with self._log.open("w") as log:
+            command = [*COMMAND, "view", folder, "--api", "127.0.0.1:0", *args]
+            self.process = subprocess.Popen(command, stdout=log, stderr=log)
+        return self
+
     def ready(self):
         wait_for(lambda: "API: " in self.log or self.process.poll() is not None)
         found = re.search(r"API: http://(\S+):(\d+)", self.log)

@@ -8,8 +8,7 @@ from difflib import get_close_matches
 from emulator.errors import FileError
 from emulator.files.reading import Reading, Record, number, quantity
 from emulator.files.text import TextFile
-from emulator.scenario.base import LONGEST_S
-from emulator.units import BANDWIDTH, FRACTION, LARGEST, TIME, Dimension
+from emulator.units import BANDWIDTH, FRACTION, LARGEST, LONGEST_S, TIME, Dimension
 
 # attribute: the setting, its dimension, and a plain number's factor. The first one present counts.
 _Attributes = dict[str, tuple[str, Dimension | None, float]]

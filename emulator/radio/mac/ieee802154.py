@@ -185,7 +185,7 @@ class Ieee802154(Mac):
         if message.attempts >= self._settings.attempts:
             self._finish(radio, why)
         else:
-            self.air.counts["retries"] += 1
+            self.air.count_retry(radio.queue[0])
             self._request_access(radio)
 
     def _part_done(self, radio: _Radio, message: _Message, failure: str | None) -> None:

@@ -245,7 +245,7 @@ class Wifi(Mac):
         if dcf.attempts >= self._radio.attempts or dcf.long_attempts >= LONG_ATTEMPTS:
             self._finish(dcf, why)
             return
-        self.air.counts["retries"] += 1
+        self.air.count_retry(dcf.queue[0])
         dcf.window = min(2 * dcf.window + 1, self._radio.cw_max)
         self._back_off(dcf)
 

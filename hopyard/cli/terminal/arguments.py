@@ -5,6 +5,9 @@ from typing import Annotated
 
 import typer
 
+from emulator.errors import InputError
+from emulator.units import LONGEST_S, TIME, to_ns
+
 EXIT_FAILED, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
 
 ScenarioArgument = Annotated[
@@ -34,3 +37,14 @@ ApiOption = Annotated[
     str, typer.Option(metavar="HOST:PORT", envvar="HOPYARD_API", help="The run's API.")
 ]
 TokenOption = Annotated[str | None, typer.Option(envvar="HOPYARD_TOKEN", help="Its token.")]
+RunFolderArgument = Annotated[Path, typer.Argument(metavar="DIR", help="A finished run's folder.")]
+
+
+def parse_time_ns(text: str, flag: str) -> int:
+    try:
+        time_s = TIME.parse(text)
+    except ValueError as error:
+        raise InputError(f"{flag}: {error}") from None
+    if not 0 <= time_s <= LONGEST_S:
+        raise InputError(f"{flag}: must be from 0 to {LONGEST_S:g}s")
+    return to_ns(time_s)

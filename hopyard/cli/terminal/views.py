@@ -9,7 +9,8 @@ from hopyard.text import scaled, seconds
 
 def state(answer: Any) -> str:
     speed = "full speed" if answer["speed"] is None else f"speed {answer['speed']:g}"
-    return f"{answer['state']} at {answer['time_s']:.1f}s of {answer['duration_s']:g}s, {speed}"
+    time_s = round(answer["time_s"], 6 if answer["state"] == "paused" else 1)
+    return f"{answer['state']} at {time_s}s of {answer['duration_s']:g}s, {speed}"
 
 
 def status(answer: Any) -> str:

@@ -7,6 +7,7 @@ from controller.results.saved import SavedRun
 from controller.results.shapes import FlowSummary, Summary
 from hopyard.lab.figures.style import plain
 from hopyard.lab.reports import charts
+from hopyard.lab.reports.drop_map import add_drop_maps
 from hopyard.lab.reports.faults import Fault
 from hopyard.lab.reports.page import MOST_ROWS, Html, Page, note, table, tag, tiles, warning
 from hopyard.lab.reports.recovery import recoveries_of
@@ -56,6 +57,7 @@ def add_runs(page: Page, named: Mapping[str, SavedRun], metrics: Sequence[str] =
     for plot, fate in ((delays, "delivered"), (drops, "dropped")):
         if not plot:
             page.add(note(f"No packet was {fate}."))
+    add_drop_maps(page, runs)
     page.section("Flows")
     _add_flows(page, runs)
     _add_programs(page, runs)

@@ -1,17 +1,19 @@
 """The map of a run: nodes and links at the start, with movement, flows and faults over them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.transforms import Bbox
 
 from controller.results.saved import Floats, SavedRun
 from emulator.radio.network import Network
 from emulator.world.topology import Pair
+from emulator.world.world import World
 from hopyard.lab.figures.style import (
     COLOURS,
     COLUMN_IN,
@@ -31,27 +33,48 @@ _MOST_LINKS = 50_000
 _TRACK_POINTS = 20_000  # over all nodes
 
 
-def topology_plot(run: SavedRun, faults: Sequence[Fault], whose: str = "") -> Plot:
-    world = run.world
+def at_the_start(world: World) -> tuple[Floats, list[Pair]]:
+    """Where to draw each node, and the links."""
     graph = Network(world).graph(0, with_faults=False)
     links = sorted({(min(a, b), max(a, b)) for a in graph for b in graph[a]})
-    caption = f"{whose}{len(graph):,} nodes and {len(links):,} links at the start."
     if world.tracks:
-        points = np.array([track.position(0) for track in world.tracks], dtype=float)
-    else:
-        points = graph_layout(len(graph), links)
-        caption += " The nodes have no positions, so the layout only shows who is linked."
-    trails, trails_s = _trails(run, points)
+        return np.array([track.position(0) for track in world.tracks], dtype=float), links
+    return graph_layout(len(graph), links), links
 
-    width, height = np.ptp(np.concatenate([points, *trails]), axis=0)
+
+def new_map(points: Floats, links: list[Pair], extent: Floats) -> tuple[Figure, Axes]:
+    """With the links drawn, if they are not too many, and a shape that suits the extent."""
+    width, height = np.ptp(extent, axis=0)
     wide = len(points) > 150 or (len(points) > 30 and width > 1.5 * height)
     width_in = PAGE_IN if wide else COLUMN_IN
     shape = np.clip(height / width if width else 1, 0.25, 0.7 if wide else 1.1)
     figure, axes = new_figure(width_in, (width_in - 0.6) * shape + 0.45)
+    if 0 < len(links) <= _MOST_LINKS:
+        _lines(axes, list(points[links]), "link", color="#aab1b9", linewidth=0.5)
+    return figure, axes
+
+
+def frame_map(axes: Axes, world: World) -> None:
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.margins(0.07)
+    axes.grid(False)
+    if world.tracks:
+        axes.set(xlabel="x (m)", ylabel="y (m)")
+    else:
+        axes.set_axis_off()
+
+
+def topology_plot(run: SavedRun, faults: Sequence[Fault], whose: str = "") -> Plot:
+    world = run.world
+    points, links = at_the_start(world)
+    caption = f"{whose}{len(points):,} nodes and {len(links):,} links at the start."
+    if not world.tracks:
+        caption += " The nodes have no positions, so the layout only shows who is linked."
+    trails, trails_s = _trails(run, points)
+
+    figure, axes = new_map(points, links, np.concatenate([points, *trails]))
     if len(links) > _MOST_LINKS:
         caption += " The links are too many to draw."
-    elif links:
-        _lines(axes, list(points[links]), "link", color="#aab1b9", linewidth=0.5)
     if walls := [np.array([wall.start, wall.to]) for wall in world.budget.walls]:
         _lines(axes, walls, "wall", color="#7f5539", linewidth=2)
     if any(track.raised for track in world.tracks or ()):
@@ -62,13 +85,7 @@ def topology_plot(run: SavedRun, faults: Sequence[Fault], whose: str = "") -> Pl
     caption += _draw_flows(axes, run, points)
     _draw_nodes(axes, run, points, faults)
 
-    axes.set_aspect("equal", adjustable="datalim")
-    axes.margins(0.07)
-    axes.grid(False)
-    if world.tracks:
-        axes.set(xlabel="x (m)", ylabel="y (m)")
-    else:
-        axes.set_axis_off()
+    frame_map(axes, world)
     add_legend(figure)
     return Plot("topology", caption, figure)
 
@@ -179,10 +196,12 @@ def _draw_nodes(axes: Axes, run: SavedRun, points: Floats, faults: Sequence[Faul
     ends = [node for flow in flows for node in (flow.src, *flow.dsts) if node is not None]
     ends += [node for pair in flow_ends(run)[:_MOST_FLOWS] for node in pair]
     wanted = dict.fromkeys([*struck, *ends, *(range(len(points)) if few else ())])
-    _name_nodes(axes, points, {n: plain(run.world.names[n], 16) for n in [*wanted][:_MOST_NAMED]})
+    name_nodes(axes, points, {n: plain(run.world.names[n], 16) for n in [*wanted][:_MOST_NAMED]})
 
 
-def _name_nodes(axes: Axes, points: Floats, names: dict[int, str]) -> None:
+def name_nodes(
+    axes: Axes, points: Floats, names: dict[int, str], radii_pt: Mapping[int, float] = {}
+) -> None:
     """In order, leaving out a name that would run into an earlier one."""
     figure = axes.get_figure()
     assert figure
@@ -196,5 +215,7 @@ def _name_nodes(axes: Axes, points: Floats, names: dict[int, str]) -> None:
         box = Bbox.from_bounds(x, y, side * (4.2 * len(name) + 2), 7)
         if not box.count_overlaps(taken):
             taken.append(box)
-            text = axes.annotate(name, points[node], (2.5 * side, 3), textcoords="offset points")
+            clear_pt = 0.7 * radii_pt.get(node, 0)
+            offset = (2.5 + clear_pt) * side, 3 + clear_pt
+            text = axes.annotate(name, points[node], offset, textcoords="offset points")
             text.set(fontsize=6, zorder=5, horizontalalignment="left" if side > 0 else "right")

@@ -26,7 +26,7 @@ def plot_means(
     from hopyard.lab.figures.labels import name_factor, name_metric  # listing studies does without
     from hopyard.lab.figures.style import add_legend, new_figure
 
-    if metric not in results.metrics:
+    if metric not in results.metrics and not results.has_blank(metric):
         raise LookupError(f"no run has a figure for '{metric}'; {suggest(metric, results.metrics)}")
     if y_label is None and scale is None:
         y_label, scale = name_metric(metric).label(), name_metric(metric).scale

@@ -19,7 +19,7 @@ Point = dict[str, Label | None]
 Row = dict[str, Any]
 
 ESTIMATE = ("metric", "mean", "ci_low", "ci_high", "n")
-_NOT_METRICS = ("format", "seed")
+_NOT_METRICS = ("format", "seed", "loop.example")
 _LARGEST = 1e150  # so that a variance is still a number
 
 
@@ -121,6 +121,10 @@ class SweepResults:
         for run in self.all_runs:
             found.setdefault(tuple(run.point[name] for name in self.factors), []).append(run)
         return found
+
+    def has_blank(self, metric: str) -> bool:
+        """Whether runs have the key, if only as null."""
+        return any(metric in run.summary or metric in run.measures for run in self.all_runs)
 
     def labels(self, factor: str) -> list[Label]:
         return list(dict.fromkeys(x for point in self.points if (x := point[factor]) is not None))

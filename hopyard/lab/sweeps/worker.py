@@ -17,6 +17,7 @@ from typing import BinaryIO, NoReturn
 
 from controller.experiment.loading import load
 from hopyard.lab.sweeps.job import failure, perform
+from node_daemon.runtime.watchdog import pass_over_breakpoints
 
 _CALL, _CALLS = signal.SIGUSR2, 2  # a run that answers none of so many in a row is killed
 
@@ -34,6 +35,7 @@ def main() -> None:
     # Builds the schema once, for every fork.
     load({"duration": 1, "topology": {"kind": "line", "nodes": 2}, "protocol": "static"})
     gc.freeze()
+    pass_over_breakpoints()
     sys.dont_write_bytecode = True  # a user's modules are imported from the sweep's folder
     with contextlib.suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
         while True:

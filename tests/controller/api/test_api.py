@@ -65,7 +65,12 @@ def test_the_openapi_document_covers_every_action_and_resolves(run):
     assert len(mapping) == 13
     schemas = document["components"]["schemas"]
     assert all(reference.rpartition("/")[2] in schemas for reference in mapping.values())
-    assert set(schemas["Status"]["properties"]) == set(run.status())
+    assert set(schemas["Status"]["properties"]) == {
+        *run.status(),
+        "round_trip_mean_s",
+        "warmup_s",
+        "loop",
+    }
     one, many = schemas["StartFlow"]["properties"]["dst"]["anyOf"]
     assert one == many["items"] == {"type": ["integer", "string"]}
 

@@ -5,8 +5,9 @@ import subprocess
 
 import pytest
 
+import hopyard as api
 from tests.support.live import COMMAND, hopyard, is_gone, read_csv, wait_for
-from tests.support.sim import scenario
+from tests.support.sim import flow, line, scenario
 
 pytestmark = pytest.mark.xdist_group("cluster")  # so that one cluster serves them all
 
@@ -89,3 +90,18 @@ def test_the_runs_of_a_frozen_worker_go_to_the_others_and_it_is_named(cluster, h
     assert re.search(rf"{host}:\d+ has not answered for 8s", (tmp_path / "errors").read_text())
     assert [row["status"] for row in read_csv(tmp_path / "far/runs.csv")] == ["complete"] * 8
     wait_for(lambda: not any(cluster.children(each) for each in cluster.workers))
+
+
+def test_a_scripts_classes_and_measure_reach_the_hosts(cluster):
+    class Deaf(api.protocol("static")):
+        def on_receive(self, frame):
+            self.count("ignored")
+
+    protocol = {"name": "static", "except": {"nodes": 1, "name": Deaf}}
+    keys = scenario(duration=1, topology=line(3), protocol=protocol, traffic=flow(0, 2))
+    spread = api.run(keys, clock="virtual", cluster=cluster.address)
+    (row,) = api.sweep(
+        keys, seeds=1, cluster=cluster.address, measure=lambda run: {"t": run.now}
+    ).runs
+    assert spread["counts"] == {"ignored": 10}
+    assert (row["digest"], row["counts.ignored"], row["t"]) == (spread["digest"], 10, 1)

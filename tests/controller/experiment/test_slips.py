@@ -1,7 +1,6 @@
 """Ordinary slips in a user's protocol or script get help."""
 
 from importlib import import_module
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -81,18 +80,3 @@ def test_numpys_numbers_are_numbers_in_protocols_and_in_scenarios():
     loaded = hopyard.load(keys, seed=np.uint8(4), set={"duration": np.float32(1)})
     summary = hopyard.run(loaded, clock="virtual", workers=0)
     assert (summary["seed"], summary["delivered"]) == (4, 20)
-
-
-def test_a_class_where_a_name_is_expected_is_told_its_name():
-    for given in (
-        lambda: hopyard.load("line", protocol=Numerical),
-        lambda: hopyard.run(scenario(protocol=Numerical)),
-        lambda: hopyard.load("line", set={"protocol": {"name": Numerical()}}),
-    ):
-        with pytest.raises(hopyard.InputError, match=f'{Path(__file__).name}:Numerical"'):
-            given()
-
-
-@pytest.mark.parametrize("verb", ["check", "predict"])
-def test_help_says_that_a_folders_python_is_executed(verb):
-    assert "that file is executed" in " ".join(command(verb, "--help").stdout.split())

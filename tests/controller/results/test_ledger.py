@@ -4,6 +4,7 @@ from hypothesis import given, settings
 
 import hopyard
 from controller.results.ledger import Ledger
+from emulator.radio.station import Frame
 from tests.support.sim import Sim, assert_accounted
 from tests.support.strategies import scenarios
 
@@ -19,7 +20,7 @@ def open_ledger():
 
 def test_a_packet_is_dropped_only_when_its_last_copy_dies_and_any_delivery_wins():
     ledger, fates = open_ledger()
-    ledger.hold(1, COPY)
+    ledger.arrive(Frame(0, 1, b"", 0, COPY, 0), [1], 1)
     ledger.release(0, COPY, "loss", 1)
     assert fates() == []
     ledger.deliver(1, 7, 1, 2)
@@ -30,7 +31,7 @@ def test_a_packet_is_dropped_only_when_its_last_copy_dies_and_any_delivery_wins(
 
 def test_in_flight_is_what_is_found_and_never_the_remainder():
     ledger, fates = open_ledger()
-    ledger.settle([(7, (2,))], 9)
+    ledger.settle([(7, (2,))], [], 9)
     assert fates() == [(2, "in_flight", None)]
 
 

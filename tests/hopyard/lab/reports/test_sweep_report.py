@@ -49,25 +49,26 @@ def test_means_and_differences_are_drawn_with_the_sweeps_own_intervals(swept):
     }
     for name, (mean, low, high, _) in expected.items():
         (axes,) = page.plots[name].figure.axes
-        assert axes.get_xlabel() == "radio.loss (%)"
+        assert axes.get_xlabel() == "Link loss (%)"
         bar = axes.collections[0].get_segments()[1]
         assert list(bar.flat) == pytest.approx([20, 100 * low, 20, 100 * high])
         assert pytest.approx([20, 100 * mean]) in [
             list(xy) for each in axes.lines for xy in each.get_xydata()
         ]
-    assert page.plots["recovery-s-by-radio-loss"].figure.axes[0].get_ylabel() == "recovery (s)"
+    assert page.plots["recovery-s-by-radio-loss"].figure.axes[0].get_ylabel() == "Recovery (s)"
 
 
 @pytest.mark.parametrize(
     ("labels", "title", "places"),
     [
-        (["4s", "1s"], "protocol.period (s)", [1, 4]),
-        ([4, "1s"], "protocol.period (s)", [1, 4]),
-        (["500ms", "2s"], "protocol.period", [0, 1]),
-        (["slow", "fast"], "protocol.period", [0, 1]),
+        (["4s", "1s"], "Period (s)", [1, 4]),
+        ([4, "1s"], "Period (s)", [1, 4]),
+        (["500ms", "2s"], "Period (s)", [0.5, 2]),
+        (["500ms", "2m"], "Period", [0, 1]),
+        (["slow", "fast"], "Period", [0, 1]),
     ],
 )
-def test_only_quantities_in_one_unit_get_a_numbered_axis(labels, title, places):
+def test_only_quantities_of_one_kind_get_a_numbered_axis(labels, title, places):
     series = [Series("a", 0, [Estimate(1, None, None, 1), None])]
     with paper_style():
         (axes,) = estimates_figure("protocol.period", labels, series, Metric("m", "M"), False).axes
