@@ -12,10 +12,16 @@ from tests.support.live import hopyard, read_csv
 from tests.support.sim import Sim
 
 
-def test_equals_share_a_rank_and_no_figure_comes_last():
-    means = {"a": 3, "b": None, "c": 1, "d": 3}
-    assert league.rank(means) == {"c": 1, "a": 2, "d": 2, "b": 4}
-    assert league.rank(means, more_is_better=True) == {"a": 1, "d": 1, "c": 3, "b": 4}
+def test_any_two_that_the_seeds_cannot_tell_apart_share_a_rank():
+    def runs(*values):
+        return dict(enumerate(values))
+
+    # By seed, a beats c every time. But b cannot be told from either, so the three are one.
+    figures = {"none": {}, "c": runs(3, 13, 23), "a": runs(1, 11, 21), "b": runs(6, 12, 18)}
+    figures |= {"far": runs(41, 50, 62), "best": runs(-30, -21, -10)}
+    assert league.rank(figures) == {"best": 1, "a": 2, "b": 2, "c": 2, "far": 5, "none": 6}
+    reversed_ranks = league.rank(figures, more_is_better=True)
+    assert reversed_ranks == {"far": 1, "c": 2, "b": 2, "a": 2, "best": 5, "none": 6}
 
 
 def test_every_unicast_protocol_takes_part():
@@ -39,6 +45,7 @@ def test_the_tables_tell_a_protocol_that_recovers_from_one_that_cannot(tmp_path,
     rows = {row["Protocol"]: row for row in read_csv(tmp_path / TABLES / "standings.csv")}
     assert rows["static"]["Recovery s"] == "55.0 ± 0.0 (2)"
     assert rows["static"]["Control kB/s"] == "0.0 ± 0.0 (1)"
+    assert ">AODV<" in (tmp_path / "plots/league.svg").read_text()
     assert rows["aodv"]["Delivery %"].endswith("(1)")
     data = Data({name: read_sweep(tmp_path / name) for name in networks.NETWORKS}, False)
     assert league.estimate(data, "aodv", "recovery", ["faults"]).mean < 5

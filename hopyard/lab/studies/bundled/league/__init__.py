@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from itertools import product
 from statistics import fmean
 from typing import TYPE_CHECKING, NamedTuple
 
 from hopyard.lab.studies.bundled.league.networks import NETWORKS, measure, sample
 from hopyard.lab.studies.study import Table
-from hopyard.lab.sweeps.statistics import Estimate, mean_interval
+from hopyard.lab.sweeps.statistics import BySeed, Estimate, mean_interval, paired_difference
 from hopyard.study import Data, Study, Sweep
 from node_daemon.runtime.loader import BUNDLED
 
@@ -44,41 +45,51 @@ def sweeps(full: bool) -> dict[str, Sweep]:
     }
 
 
-def estimate(data: Data, protocol: str, name: str, networks: Iterable[str]) -> Estimate:
+def by_seed(data: Data, protocol: str, name: str, networks: Iterable[str] = ()) -> BySeed:
     """Each seed gives one figure: its mean over the networks."""
-    by_seed: dict[int, list[float]] = {}
-    for network in networks:
+    found: dict[int, list[float]] = {}
+    for network in networks or MEASURES[name].networks:
         for seed, value in data[network].values(name, protocol=protocol).items():
-            by_seed.setdefault(seed, []).append(value * MEASURES[name].scale)
-    return mean_interval(map(fmean, by_seed.values()))
+            found.setdefault(seed, []).append(value * MEASURES[name].scale)
+    return {seed: fmean(values) for seed, values in found.items()}
 
 
-def rank(means: Mapping[str, float | None], more_is_better: bool = False) -> dict[str, int]:
-    """From 1. Equals share a rank, and one without a figure comes last."""
+def estimate(data: Data, protocol: str, name: str, networks: Iterable[str] = ()) -> Estimate:
+    return mean_interval(by_seed(data, protocol, name, networks).values())
+
+
+def rank(figures: Mapping[str, BySeed], more_is_better: bool = False) -> dict[str, int]:
+    """From 1, the best first. Any two that the seeds cannot tell apart share a rank.
+
+    A new rank starts only where all above beat all below. One without figures is last.
+    """
     sign = -1 if more_is_better else 1
-    keys = {name: math.inf if mean is None else sign * mean for name, mean in means.items()}
-    return {name: 1 + sum(other < key for other in keys.values()) for name, key in keys.items()}
+    order = sorted(filter(figures.get, figures), key=lambda p: sign * fmean(figures[p].values()))
+    ranks: dict[str, int] = {}
+    for place, name in enumerate(order):
+        pairs = product(order[:place], order[place:])
+        is_apart = all(paired_difference(figures[a], figures[b]).excludes_zero for a, b in pairs)
+        ranks[name] = place + 1 if is_apart else ranks[order[place - 1]]
+    return ranks | {name: len(order) + 1 for name in figures if name not in ranks}
 
 
 def _cell(figure: Estimate) -> str:
     if figure.mean is None:
         return "-"
-    digits = 0 if figure.mean >= 100.05 else 1
+    digits = 0 if figure.mean >= 100.05 else 2 if 0 < figure.mean < 1 else 1
     spread = "" if figure.half_width is None else f" ± {figure.half_width:.{digits}f}"
     return f"{figure.mean:.{digits}f}{spread}"
 
 
 def _standings(data: Data) -> Table:
-    cells: dict[str, list[str]] = {protocol: [] for protocol in PROTOCOLS}
-    places: dict[str, list[int]] = {protocol: [] for protocol in PROTOCOLS}
+    """In the order of delivery."""
+    cells: dict[str, list[str]] = {}
     for name, spec in MEASURES.items():
-        figures = {p: estimate(data, p, name, spec.networks) for p in PROTOCOLS}
-        for p, place in rank({p: f.mean for p, f in figures.items()}, spec.more_is_better).items():
-            cells[p].append(f"{_cell(figures[p])} ({place})")
-            places[p].append(place)
-    order = sorted(PROTOCOLS, key=lambda protocol: (sum(places[protocol]), places[protocol]))
-    header = ["Protocol", "Mean rank", *(spec.heading for spec in MEASURES.values())]
-    return [header, *([p, f"{fmean(places[p]):.1f}", *cells[p]] for p in order)]
+        figures = {protocol: by_seed(data, protocol, name) for protocol in PROTOCOLS}
+        for p, place in rank(figures, spec.more_is_better).items():
+            cells.setdefault(p, []).append(f"{_cell(mean_interval(figures[p].values()))} ({place})")
+    header = ["Protocol", *(spec.heading for spec in MEASURES.values())]
+    return [header, *([protocol, *row] for protocol, row in cells.items())]
 
 
 def tables(data: Data) -> dict[str, Table]:
@@ -92,20 +103,10 @@ def tables(data: Data) -> dict[str, Table]:
 
 
 def plots(data: Data) -> "dict[str, Figure]":
-    from hopyard.lab.figures.style import PAGE_IN, add_legend, bar_style, new_figure
+    from hopyard.lab.studies.bundled.league.figure import draw  # listing studies does without
 
-    order = [row[0] for row in _standings(data)[1:]]
-    figure, axes = new_figure(PAGE_IN, 2.6)
-    width = 0.8 / len(NETWORKS)
-    for index, network in enumerate(NETWORKS):
-        figures = [estimate(data, protocol, "delivery", [network]) for protocol in order]
-        places = [slot - 0.4 + (index + 0.5) * width for slot in range(len(order))]
-        means, errors = [f.mean or 0 for f in figures], [f.half_width or 0 for f in figures]
-        axes.bar(places, means, width, yerr=errors, label=network, **bar_style(index))
-    axes.set_xticks(range(len(order)), order, rotation=25, ha="right")
-    axes.set(ylabel="Delivery (%)", ylim=(0, 102))
-    add_legend(figure)
-    return {"delivery": figure}
+    places = {p: (estimate(data, p, "overhead"), estimate(data, p, "delivery")) for p in PROTOCOLS}
+    return {"league": draw(places, rank({p: by_seed(data, p, "delivery") for p in places}, True))}
 
 
 STUDY = Study(
