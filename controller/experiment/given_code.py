@@ -7,11 +7,13 @@ well: it cannot be read, differs from one start of a script to the next, and nee
 import __future__
 
 import ast
+import dataclasses
 import inspect
 import math
 import pickle
 import sys
 import tempfile
+from enum import Enum
 from functools import cache, partial
 from hashlib import sha256
 from importlib.util import module_from_spec
@@ -23,6 +25,7 @@ from controller.experiment.definitions import (
     NoSource,
     compile_definition,
     find_definition,
+    functions_of,
     names_used,
     surroundings,
 )
@@ -98,7 +101,13 @@ class _Writer:
         self._imports.add(f"import {module}" + f" as {name}" * (name not in (None, module)))
 
     def _define(self, name: str, thing: Any) -> None:
-        node = find_definition(thing)
+        try:
+            node = find_definition(thing)
+        except NoSource:
+            if not isinstance(thing, type):
+                raise
+            self._blocks.append(f"{name} = {self._assemble(thing)}")
+            return
         known, (needed, used) = surroundings(thing, node), names_used(compile_definition(node))
         self._postponed |= known.get("annotations") is __future__.annotations
         known = {k: v for k, v in known.items() if not k.startswith("__") and k != thing.__name__}
@@ -111,6 +120,19 @@ class _Writer:
             if dotted in sys.modules and dotted.partition(".")[0] in self._bound:
                 self._import(dotted)
         self._classes += [thing] * isinstance(thing, type)
+
+    def _assemble(self, cls: type) -> str:
+        """A class that a call made, and no `class` statement."""
+        if fields := getattr(cls, "_fields", None):
+            self._import("collections")
+            defaults = self._express(list(vars(cls)["_field_defaults"].values()), cls.__name__)
+            return f"collections.namedtuple({cls.__name__!r}, {fields!r}, defaults={defaults})"
+        members = {k: v for k, v in vars(cls).items() if k[:2] != "__" or inspect.isfunction(v)}
+        if type(cls) is not type or functions_of(cls):
+            raise NoSource(
+                f"the source of {cls.__name__} cannot be found, or has been edited since"
+            )
+        return f"type(*{self._express([cls.__name__, cls.__bases__, members], cls.__name__)})"
 
     def _express(self, value: Any, name: str) -> str:
         express = partial(self._express, name=name)
@@ -132,6 +154,11 @@ class _Writer:
             return self.bind(value.__name__.replace("<lambda>", f"_{len(self._bound)}"), value)
         if isinstance(value, tuple) and hasattr(value, "_fields"):
             return f"{express(type(value))}(*{express(list(value))})"
+        if isinstance(value, Enum):
+            return f"{express(type(value))}({express(value.value)})"
+        if dataclasses.is_dataclass(value):
+            given = {f.name: getattr(value, f.name) for f in dataclasses.fields(value) if f.init}
+            return f"{express(type(value))}(**{express(given)})"
         try:
             pickled = pickle.dumps(value, protocol=4)
         except Exception:

@@ -14,17 +14,21 @@ LINE = scenario(duration=3, topology=line(3), traffic=flow(0, 2))
 LOCK = threading.Lock()
 
 SCRIPT = """
-import random, sys
+import collections, dataclasses, enum, random, sys
 import numpy as np
 import hopyard
 from hopyard import Fraction, Parameters, Seen
 from helper import WAIT
 
-TABLE = {"a": np.array([1.0]), "b": {"x", "y"}}
+class Kind(enum.Enum): DATA = 1
+@dataclasses.dataclass
+class Entry: kind: Kind
+Pair = collections.namedtuple("Pair", "a b", defaults=[2])
+TABLE = {"a": np.array([1.0]), "b": {"x", "y"}, "c": Pair(Entry(Kind.DATA))}
 def chance_of(protocol): return protocol.params.chance * TABLE["a"][0] * protocol.scale
 
-class Base(hopyard.Protocol):
-    def on_start(self): self.seen = Seen(5)
+def start(self): self.seen = Seen(5)
+Base = type("Base", (hopyard.Protocol,), {"on_start": start})
 
 class Mine(Base):
     class Params(Parameters):

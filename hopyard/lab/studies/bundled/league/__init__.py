@@ -1,6 +1,5 @@
 """Every unicast protocol, with its defaults, on the same networks. No paper makes this claim."""
 
-import math
 from collections.abc import Iterable, Mapping
 from itertools import product
 from statistics import fmean

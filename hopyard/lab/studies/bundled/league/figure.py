@@ -22,7 +22,8 @@ def draw(places: Mapping[str, tuple[Estimate, Estimate]], ranks: Mapping[str, in
         overhead, delivery = places[protocol]
         if overhead.mean is None or delivery.mean is None:
             continue
-        style = series_style(tiers.index(rank)) | {"linestyle": "none", "elinewidth": 0.7}
+        style = series_style(tiers.index(rank))
+        style.update(linestyle="none", elinewidth=0.7)
         points[protocol] = x, y = overhead.mean, delivery.mean
         across = [[min(x, overhead.half_width or 0)], [overhead.half_width or 0]]
         axes.errorbar([x], [y], delivery.half_width, across, label=f"rank {rank}", **style)
