@@ -105,6 +105,8 @@ def surroundings(thing: Any, node: Definition) -> dict[str, Any]:
             with suppress(ValueError):  # it is not set yet
                 known[name] = cell.cell_contents
     if isinstance(node, ast.ClassDef):
-        bases = zip(node.bases, thing.__bases__, strict=False)
-        known |= {name.id: base for name, base in bases if isinstance(name, ast.Name)}
+        for name, base in zip(node.bases, thing.__bases__, strict=False):
+            # A base may be local, or have been defined again. `NamedTuple` is no class at all.
+            if isinstance(name, ast.Name) and isinstance(known.get(name.id, base), type):
+                known[name.id] = base
     return known

@@ -9,6 +9,7 @@ import typer
 from controller.api.listener import listen
 from controller.rewind.opening import open_past
 from controller.rewind.viewer import serve
+from emulator.errors import InputError
 from hopyard.cli.terminal.arguments import RunFolderArgument, parse_time_ns
 from hopyard.output import say
 
@@ -24,6 +25,8 @@ def command(
         str | None, typer.Option(envvar="HOPYARD_TOKEN", help="Needed off loopback.")
     ] = None,
 ) -> None:
+    if api == "off":
+        raise InputError("the page is served by the API; leave out --api off")
     time_ns, listener = parse_time_ns(at, "--at"), listen(api, token)
     say(f"Loading {folder}")
     with contextlib.closing(open_past(folder)) as past:

@@ -15,6 +15,7 @@ LOCK = threading.Lock()
 
 SCRIPT = """
 import collections, dataclasses, enum, random, sys
+from typing import NamedTuple
 import numpy as np
 import hopyard
 from hopyard import Fraction, Parameters, Seen
@@ -23,8 +24,9 @@ from helper import WAIT
 class Kind(enum.Enum): DATA = 1
 @dataclasses.dataclass
 class Entry: kind: Kind
+class Named(NamedTuple): n: int
 Pair = collections.namedtuple("Pair", "a b", defaults=[2])
-TABLE = {"a": np.array([1.0]), "b": {"x", "y"}, "c": Pair(Entry(Kind.DATA))}
+TABLE = {"a": np.array([1.0]), "b": {"x", "y"}, "c": Pair(Entry(Kind.DATA)), "d": Named(1)}
 def chance_of(protocol): return protocol.params.chance * TABLE["a"][0] * protocol.scale
 
 def start(self): self.seen = Seen(5)
