@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import accumulate
 from typing import Any, get_args
 
-import numpy as np
 from prometheus_client import CollectorRegistry, generate_latest
 from prometheus_client.core import (
     CounterMetricFamily,
@@ -16,6 +16,7 @@ from prometheus_client.metrics_core import Metric
 from prometheus_client.registry import Collector
 
 from controller.placement.programs import STATES as PROGRAM_STATES
+from controller.results.tally import DELAY_BOUNDS_S
 from controller.run import Run, State
 from emulator.radio.station import NODE_STATES
 from emulator.scenario.events import ACTIONS
@@ -34,8 +35,6 @@ _DROP_REASONS = (
 )
 _IP_DROPS = "no_node broadcast not_ipv4 malformed oversized interface_refused unread"
 _MAC_EVENTS = "collisions retries slot_conflicts no_free_slot"
-
-_DELAY_BOUNDS_S = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60)
 
 
 def _family(
@@ -141,12 +140,12 @@ class _Scrape(Collector):
         yield _counter("control_frames_dropped", "Control frames that were lost.", lost, "reason")
         events = _from_zero(_MAC_EVENTS.split(), summary["mac"])
         yield _counter("mac_events", "Collisions, retries and the like.", events, "kind")
-        delays_s = np.array(tally.delays_ns) / NS_PER_S
-        buckets = [(f"{bound:g}", float((delays_s <= bound).sum())) for bound in _DELAY_BOUNDS_S]
+        counts = accumulate(tally.delays_by_bound())
+        buckets = [(f"{bound:g}", float(next(counts))) for bound in DELAY_BOUNDS_S]
         yield HistogramMetricFamily(
             "hopyard_packet_delay_seconds",
             "Delay of delivered packets.",
-            buckets=[*buckets, ("+Inf", len(delays_s))],
+            buckets=[*buckets, ("+Inf", len(tally.delays_ns))],
             sum_value=tally.total.delay_ns / NS_PER_S,
         )
 

@@ -105,8 +105,8 @@ def surroundings(thing: Any, node: Definition) -> dict[str, Any]:
             with suppress(ValueError):  # it is not set yet
                 known[name] = cell.cell_contents
     if isinstance(node, ast.ClassDef):
-        for name, base in zip(node.bases, thing.__bases__, strict=False):
+        for word, base in zip(node.bases, thing.__bases__, strict=False):
             # A base may be local, or have been defined again. `NamedTuple` is no class at all.
-            if isinstance(name, ast.Name) and isinstance(known.get(name.id, base), type):
-                known[name.id] = base
+            if isinstance(word, ast.Name) and isinstance(known.get(word.id, base), type):
+                known[word.id] = base
     return known

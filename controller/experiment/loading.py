@@ -8,8 +8,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pydantic import TypeAdapter
-
 from controller.experiment.given_class import GivenClass, name_class
 from controller.experiment.protocol_choice import ProtocolChoice, choose_protocol, place_exceptions
 from controller.experiment.timers import foresee_overload
@@ -31,8 +29,6 @@ BUNDLED_FOLDER = Path(__file__).parent / "scenarios"
 MAX_SCENARIO_CHARACTERS = 16 * 2**20
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
-
-_SCENARIO = TypeAdapter(Scenario)
 
 
 class Override(NamedTuple):
@@ -94,7 +90,7 @@ def load(
     for key, value, origin in overrides:
         document.set(key, plain(value), origin)
     try:
-        scenario = validate(_SCENARIO, document.data)
+        scenario = validate(Scenario, document.data)
         choice = choose_protocol(scenario.protocol, context)
         world = build_world(scenario, context, choice.max_sinks)
         choice = place_exceptions(choice, scenario.protocol, world.names)

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Callable, Collection
 from typing import Any, get_type_hints
 
-from pydantic import Field, PydanticUserError, TypeAdapter, create_model
+from pydantic import Field, PydanticUserError, create_model
 
 from controller.experiment.given_class import GivenClass
 from controller.experiment.slips import find_slips
@@ -195,7 +195,7 @@ def _choose(
     if name not in NAMED:
         for slip in find_slips(cls):
             context.warn(at_name, slip)
-    params = validate(TypeAdapter(model), given(cls), path)
+    params = validate(model, given(cls), path)
     choice = ProtocolChoice(name, label, cls, params, sources, from_script)
     for key, value in choice.values.items():
         try:

@@ -156,7 +156,7 @@ def _read_world(path: Path) -> World:
     if not isinstance(document.data, dict):
         raise file.error(None, f"not a scenario; {_DAMAGED}")
     try:
-        return build_world(validate(TypeAdapter(Scenario), document.data), _OwnFiles(path))
+        return build_world(validate(Scenario, document.data), _OwnFiles(path))
     except BadKeys as error:
         raise InputError("\n".join(document.explain(*each) for each in error.problems)) from None
 

@@ -1,15 +1,18 @@
 """Running totals of what became of packets."""
 
 from array import array
+from bisect import bisect_left
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
-
-import numpy as np
 
 from controller.results.ledger import Fate
 from emulator.units import NS_PER_S
 
 MAX_REASONS = 64  # protocols name their own, and each becomes a metric's label
+DELAY_BOUNDS_S = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60)
+
+_MOST_SORTED = 5000
 
 
 def ratio(part: float, whole: float) -> float | None:
@@ -42,6 +45,7 @@ class Tally:
         self.drops: Counter[str] = Counter()
         self.in_flight = 0
         self.delays_ns = array("q")
+        self._by_bound = [0] * (len(DELAY_BOUNDS_S) + 1)
         self._percentiles: tuple[int, float | None, float | None] = 0, None, None
 
     def count_sent(self, flow: int, destinations: int, time_ns: int) -> None:
@@ -69,9 +73,27 @@ class Tally:
                 if fate.asked_ns is not None:
                     totals.round_trip_ns += fate.ended_ns - fate.asked_ns
 
+    def delays_by_bound(self) -> list[int]:
+        """How many were within each bound and not the one before, and then the rest."""
+        for delay_ns in self.delays_ns[sum(self._by_bound) :]:
+            self._by_bound[bisect_left(DELAY_BOUNDS_S, delay_ns / NS_PER_S)] += 1
+        return self._by_bound
+
     def delay_percentiles_s(self) -> tuple[float | None, float | None]:
         """The median and the 99th. They are kept, since a script may ask at every step."""
         if self._percentiles[0] != len(self.delays_ns):
-            found = np.percentile(self.delays_ns, (50, 99), method="inverted_cdf") / NS_PER_S
-            self._percentiles = len(self.delays_ns), float(found[0]), float(found[1])
+            count = len(self.delays_ns)
+            median_ns, p99_ns = _ranked(self.delays_ns, -(-count // 2), -(-99 * count // 100))
+            self._percentiles = count, median_ns / NS_PER_S, p99_ns / NS_PER_S
         return self._percentiles[1:]
+
+
+def _ranked(values: Sequence[int], *ranks: int) -> list[int]:
+    """The least has the rank 1."""
+    places = [rank - 1 for rank in ranks]
+    if len(values) <= _MOST_SORTED:
+        ordered = sorted(values)
+        return [ordered[place] for place in places]
+    import numpy as np  # whose import is a tenth of a short run
+
+    return [int(value) for value in np.partition(values, places)[places]]

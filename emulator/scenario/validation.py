@@ -1,8 +1,8 @@
 """Runs pydantic, and restates its complaints in the scenario's own terms."""
 
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from emulator.errors import BadKeys, KeyPath
@@ -27,9 +27,12 @@ _WORDING = {
 }
 
 
-def validate(schema: TypeAdapter[T], data: Any, prefix: KeyPath = ()) -> T:
+def validate(schema: TypeAdapter[T] | type[T], data: Any, prefix: KeyPath = ()) -> T:
+    """Give a model itself: with an adapter its schema would be built twice, which is slow."""
     try:
-        return schema.validate_python(data)
+        if isinstance(schema, TypeAdapter):
+            return schema.validate_python(data)
+        return cast(T, cast(type[BaseModel], schema).model_validate(data))
     except ValidationError as error:
         problems: dict[KeyPath, str] = {}
         for details in error.errors()[:_MOST_PROBLEMS]:

@@ -6,8 +6,6 @@ from itertools import product
 from operator import itemgetter
 from random import Random
 
-from pydantic import TypeAdapter
-
 from emulator.errors import BadKeys, KeyPath, at_key, bad_key
 from emulator.files.flows import read_flows, read_packets
 from emulator.files.reading import Reading
@@ -27,8 +25,6 @@ from emulator.units import LONGEST_S, NEVER, to_ns
 from emulator.world.context import Context
 
 RANDOM, ALL = "random", "all"
-
-_FLOW = TypeAdapter(TimedFlow)
 
 
 @dataclass(frozen=True)
@@ -199,7 +195,7 @@ def plan_traffic(scenario: Scenario, planner: FlowPlanner, context: Context) -> 
         context.note((*path, "file"), reading, "a CSV table")
         for line, row in rows:
             try:
-                if not add(validate(_FLOW, row), ()):
+                if not add(validate(TimedFlow, row), ()):
                     context.warn((*path, "file"), f"the flow on line {line} {too_late}")
             except BadKeys as error:
                 keys, message = error.problems[0]
