@@ -25,6 +25,8 @@ class Dvr(HopByHop, TableTime):
     class Params(Parameters):
         period: Seconds = param(2.0, "between full updates", above=0)
         trigger_delay: Seconds = param(0.2, "changes gather for up to this long", at_least=0)
+        at_once: bool = param(False, "changes that an update brings do not gather")
+        in_step: bool = param(False, "full updates come at whole periods from the node's start")
         missed: int = param(3, "full updates missed before a neighbour is gone", at_least=1)
         failures: int = param(3, "unicasts failed in a row before it is gone", at_least=1)
         max_hops: int = param(64, "the longest route; ends counting to infinity", at_least=1)
@@ -41,7 +43,10 @@ class Dvr(HopByHop, TableTime):
         self.changed: set[int] = set()
         self.full_update_due = False
         self.trigger: Timer | None = None
-        self.every(params.period, self.tick, jitter=params.period / 10)
+        if params.in_step:
+            self.every(params.period, self.tick, first=params.period)
+        else:
+            self.every(params.period, self.tick, jitter=params.period / 10)
         self.announce([], full=True)
 
     def next_hop(self, dst: int) -> int | None:
@@ -89,9 +94,16 @@ class Dvr(HopByHop, TableTime):
                 vector[dst] = offers[dst]
             else:
                 del vector[dst]
-        if link != (neighbour.hears_us, neighbour.link_cost):
+        link_changed = link != (neighbour.hears_us, neighbour.link_cost)
+        if link_changed:
             affected += [sender, *vector]
-        self.announce(self.table.update(affected))
+        changed = self.table.update(affected)
+        # The paper's routers know their links, so finding them must not cost an update each.
+        if changed and self.params.at_once and not link_changed:
+            self.changed.update(changed)
+            self.send_update()
+        else:
+            self.announce(changed)
 
     def withdraw(self, addresses: list[int]) -> None:
         """These neighbours are gone."""

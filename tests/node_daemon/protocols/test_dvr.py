@@ -3,7 +3,7 @@ from random import Random
 import pytest
 
 from node_daemon.protocols.basic.static import shortest_routes
-from tests.node_daemon.protocols.tap import event
+from tests.node_daemon.protocols.tap import event, tap
 from tests.support.sim import Sim, flow, grid, line
 
 
@@ -64,6 +64,35 @@ def test_an_update_has_the_papers_size_and_at_most_512_bytes():
     sim.medium.mac.send = lambda frame: (sizes.append(frame.size), send(frame))
     sim.until(13)
     assert set(sizes) == {4 + 20 * 25, 4 + 20 * 14}
+
+
+def updates_of_a_hub(**params):
+    """The destinations in each of its triggered updates. It hears all three arms at one instant.
+
+    4 - 1 - 0 - 2 - 5
+            |
+            3 - 6
+    """
+    arms = [[0, 1], [0, 2], [0, 3], [1, 4], [2, 5], [3, 6]]
+    protocol = {"name": "dvr", "period": 99, "in_step": True, "trigger_delay": 20e-6, **params}
+    sim = Sim(topology={"kind": "links", "links": arms, "wired": True}, protocol=protocol)
+    sent = tap(sim)
+    assert_optimal(sim.until(1))
+    updates = [frame.message for frame in sent if frame.sender == 0]
+    return [[entry[0] for entry in update[0]] for update in updates if len(update) == 1]
+
+
+def test_at_once_each_update_that_changes_the_table_causes_its_own_but_new_links_still_gather():
+    assert updates_of_a_hub() == [[1, 2, 3], [4, 5, 6]]
+    assert sorted(updates_of_a_hub(at_once=True)) == [[1, 2, 3], [4], [5], [6]]
+
+
+@pytest.mark.parametrize(("in_step", "instants"), [(True, 1), (False, 5)])
+def test_in_step_all_nodes_send_their_full_updates_together(in_step, instants):
+    sim = Sim(topology=line(5), protocol={"name": "dvr", "in_step": in_step})
+    sent = tap(sim.until(5))
+    sim.until(7)
+    assert len({frame.time for frame in sent[:5]}) == instants
 
 
 def test_routes_outlast_a_common_sleep():
