@@ -3,7 +3,8 @@ from tests.support.sim import flow, grid, scenario
 
 
 def test_real_processes_show_their_pheromone_and_get_round_a_killed_relay(live, watch):
-    keys = scenario(duration="1h", topology=grid(2, 2), protocol="advr", traffic=flow(0, 3))
+    brisk = {"name": "advr", "dwell": 0.05, "volatility": 2, "patience": 3}
+    keys = scenario(duration="1h", topology=grid(2, 2), protocol=brisk, traffic=flow(0, 3))
     run = live(keys)
     viewer = watch(run)
     wait_for(lambda: run.status()["delivered"])

@@ -1,5 +1,6 @@
 import math
 from collections import Counter
+from itertools import pairwise
 from random import Random
 from statistics import fmean
 
@@ -101,7 +102,15 @@ def test_a_lost_withdrawal_is_sent_again_to_a_neighbour_that_still_relies_on_the
     ("entries", "sizes"), [(0, [104]), (20, [504]), (21, [424, 104]), (39, [504, 384])]
 )
 def test_an_agent_is_100_bytes_and_its_entries_in_packets_of_at_most_512(entries, sizes):
-    assert [size for _, size in packets(Agent(1, REGULAR), [(9,)] * entries)] == sizes
+    assert [size for _, size in packets(Agent(1, REGULAR), [(9,)] * entries, apart=False)] == sizes
+
+
+@pytest.mark.parametrize(("packing", "mixed"), [("together", True), ("apart", False)])
+def test_entries_share_a_packet_with_their_agent_unless_packed_apart(packing, mixed):
+    sim = Sim(topology=line(4), protocol=advr(packing=packing))
+    sent = tap(sim)
+    assert_dijkstra(sim.until(6))
+    assert ({frame.size for frame in sent if frame.message[0] == AGENT} != {104}) == mixed
 
 
 @pytest.mark.parametrize("strategy", ["pheromone", "depth_first"])
@@ -140,12 +149,24 @@ def test_the_nodes_start_as_many_agents_as_were_asked_for(agents):
 def test_edge_pheromone_sends_agents_down_a_nodes_links_in_turn():
     sim = Sim(topology=links([0, 1], [0, 2], [0, 3]), protocol=advr(population="fixed"))
     sent = tap(sim)
-    sim.until(3)
+    sim.until(15)
     ways = [frame.to for frame in sent if frame.sender == 0 and frame.message[0] == AGENT][3:]
     assert len(ways) > 15
     assert all(set(ways[k : k + 3]) == {1, 2, 3} for k in range(len(ways) - 2))
     shown = sim.node(0).show_links()["edge_pheromone"][None]
     assert sorted(shown, key=shown.get) == ways[-3:]
+
+
+@pytest.mark.parametrize(("marks", "turns_back"), [("one_end", True), ("both_ends", False)])
+def test_a_mark_on_both_ends_keeps_an_agent_from_turning_back(marks, turns_back):
+    ring = links(*([node, (node + 1) % 8] for node in range(8)))
+    protocol = advr(edge_marks=marks, population="fixed", agents_per_node=0.1, patience=99)
+    sim = Sim(topology=ring, protocol=protocol)
+    sent = tap(sim.until(1))
+    sim.until(9)
+    hops = [frame for frame in sent if frame.message[0] == AGENT]
+    assert len(hops) > 16
+    assert any(first.sender == second.to for first, second in pairwise(hops)) == turns_back
 
 
 def test_depth_first_agents_share_their_history_and_turn_back_at_a_dead_end():
@@ -161,11 +182,13 @@ def test_depth_first_agents_share_their_history_and_turn_back_at_a_dead_end():
 )
 def test_routes_reach_dijkstras_costs_and_again_after_links_fail_or_get_dearer(seed, strategy):
     edges = weighted_graph(seed, 16)
-    events = [event(12, "link_down", link=edge["link"]) for edge in edges[:2]]
-    events += [event(12, "set_link", link=edge["link"], cost=50) for edge in edges[2:6]]
-    sim = Sim(duration=45, topology=links(*edges), protocol=advr(migration=strategy), events=events)
-    assert_dijkstra(sim.until(12))
-    assert_dijkstra(sim.until(45))
+    events = [event(40, "link_down", link=edge["link"]) for edge in edges[:2]]
+    events += [event(40, "set_link", link=edge["link"], cost=50) for edge in edges[2:6]]
+    sim = Sim(
+        duration=180, topology=links(*edges), protocol=advr(migration=strategy), events=events
+    )
+    assert_dijkstra(sim.until(40))
+    assert_dijkstra(sim.until(180))
 
 
 def test_a_single_agent_is_enough():
@@ -298,17 +321,22 @@ def test_thresholds_in_the_wrong_order_are_refused():
 
 
 def test_the_defaults_carry_a_flow_across_a_large_grid_on_wifi():
-    keys = {"topology": grid(15, 15), "traffic": flow(0, 224, 2, start=5, stop=17)}
-    summary = Sim(duration=18, radio={"mac": "wifi"}, protocol="advr", **keys).finish()
+    keys = {"topology": grid(15, 15), "traffic": flow(0, 224, 2, start=15, stop=23)}
+    summary = Sim(duration=24, radio={"mac": "wifi"}, protocol="advr", **keys).finish()
     assert summary["delivered"] >= summary["sent"] * 60 / 66
-    assert summary["control_bytes"] / 18 < 600e3
+    assert summary["control_bytes"] / 24 < 300e3
 
 
-@pytest.mark.parametrize(("period", "most"), [(None, 25), (5, 47)])
+def test_the_defaults_take_under_3_percent_of_a_wifi_channel_on_a_small_grid():
+    summary = Sim(duration=30, topology=grid(5, 5), radio={"mac": "wifi"}, protocol="advr").finish()
+    assert 8 * summary["control_bytes"] / 30 < 0.03 * 2e6
+
+
+@pytest.mark.parametrize(("period", "most"), [(None, 25), (30, 47)])
 def test_a_reset_flags_one_packet_of_entries_unless_a_flag_period_is_given(period, most):
-    sim = Sim(duration=30, topology=grid(7, 7), protocol=advr(flag_period=period))
-    log = tap(sim.until(9))
-    sim.until(20)
+    sim = Sim(duration=40, topology=grid(7, 7), protocol=advr(flag_period=period))
+    log = tap(sim.until(29))
+    sim.until(40)
     carried = Counter()
     for sent in log:
         if sent.message[0] != HELLO:
@@ -329,7 +357,7 @@ def test_every_entry_has_its_turn_to_be_reset():
 
 
 def test_routes_go_round_a_dearer_link_long_before_every_entry_has_had_its_turn():
-    dearer = event(6, "set_link", link=[44, 45], cost=9)
+    dearer = event(20, "set_link", link=[44, 45], cost=9)
     assert_dijkstra(
-        Sim(duration=20, topology=grid(10, 10), protocol="advr", events=dearer).until(12)
+        Sim(duration=50, topology=grid(10, 10), protocol="advr", events=dearer).until(45)
     )

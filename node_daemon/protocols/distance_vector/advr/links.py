@@ -20,7 +20,7 @@ class Link:
     """To a neighbour that is known to hear this node too."""
 
     cost: float
-    deposited_at: float = -math.inf  # edge pheromone: when an agent last left this way
+    deposited_at: float = -math.inf  # edge pheromone: when an agent last marked this end
     updated: bool = False  # by the segments of an agent that is still to arrive
 
 

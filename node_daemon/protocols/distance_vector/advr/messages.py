@@ -1,7 +1,7 @@
 """Agents, and how they cross a link.
 
     [HELLO, addresses heard]
-    [SEGMENT, entries]                            entries that do not fit beside their agent's code
+    [SEGMENT, entries]                            entries that travel without their agent's code
     [AGENT, entries, id, role, visited, path]     follows its segments
 
 An entry is `[dst, cost, hops, next hop]`, or `[dst]` for no route.
@@ -36,10 +36,16 @@ class Agent:
     path: list[int] = field(default_factory=list)
 
 
-def packets(agent: Agent, entries: Sequence[Offer]) -> Iterator[tuple[tuple[Any, ...], int]]:
-    """Each message of one migration, with its size by 4.1. None is above 512 bytes."""
+def packets(
+    agent: Agent, entries: Sequence[Offer], *, apart: bool
+) -> Iterator[tuple[tuple[Any, ...], int]]:
+    """Each message of one migration, with its size by 4.1. None is above 512 bytes.
+
+    Section 4.1 has packets of "agent code" and of "agent data". `apart` never mixes the two.
+    """
     bare = HEADER_BYTES + CODE_BYTES + ADDRESS_BYTES * (len(agent.visited) + len(agent.path))
-    while bare + ENTRY_BYTES * len(entries) > PACKET_BYTES:
+    room = 0 if apart else (PACKET_BYTES - bare) // ENTRY_BYTES
+    while len(entries) > room:
         part, entries = entries[:ENTRIES_PER_PACKET], entries[ENTRIES_PER_PACKET:]
         yield (SEGMENT, part), HEADER_BYTES + ENTRY_BYTES * len(part)
     message = (AGENT, entries, agent.id, agent.role, agent.visited, agent.path)

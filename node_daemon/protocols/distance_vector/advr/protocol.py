@@ -65,6 +65,8 @@ class Advr(Router):
             link.updated |= self.table.learn(sender, link.cost, message[1])
             if message[0] == AGENT:
                 updated, link.updated = link.updated, False
+                if self.params.edge_marks == "both_ends":
+                    link.deposited_at = self.now
                 agent = agent_in(message)
                 if agent.role != AUXILIARY:
                     self.arrive(agent, updated)
@@ -142,7 +144,8 @@ class Advr(Router):
         to = bound_for if bound_for in self.links else self.choose_neighbour(agent)
         self.guests.remove(agent)
         self.links[to].deposited_at = self.now
-        for message, size in packets(agent, self.table.take_flagged(to)):
+        entries = self.table.take_flagged(to)
+        for message, size in packets(agent, entries, apart=self.params.packing == "apart"):
             self.unicast(to, message, pad_to=size)
 
     def choose_neighbour(self, agent: Agent) -> int:
