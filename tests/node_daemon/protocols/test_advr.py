@@ -158,15 +158,16 @@ def test_edge_pheromone_sends_agents_down_a_nodes_links_in_turn():
 
 
 @pytest.mark.parametrize(("marks", "turns_back"), [("one_end", True), ("both_ends", False)])
-def test_a_mark_on_both_ends_keeps_an_agent_from_turning_back(marks, turns_back):
+def test_with_marks_on_both_ends_a_lone_agent_circles_a_ring_and_never_converges(marks, turns_back):
     ring = links(*([node, (node + 1) % 8] for node in range(8)))
     protocol = advr(edge_marks=marks, population="fixed", agents_per_node=0.1, patience=99)
-    sim = Sim(topology=ring, protocol=protocol)
+    sim = Sim(duration=25, topology=ring, protocol=protocol)
     sent = tap(sim.until(1))
-    sim.until(9)
+    sim.until(25)
     hops = [frame for frame in sent if frame.message[0] == AGENT]
     assert len(hops) > 16
     assert any(first.sender == second.to for first, second in pairwise(hops)) == turns_back
+    assert (max(route.cost for route in sim.node(0).show_routes().values()) == 4) == turns_back
 
 
 def test_depth_first_agents_share_their_history_and_turn_back_at_a_dead_end():
@@ -220,6 +221,14 @@ def test_the_population_settles_in_one_band_from_1_agent_and_from_100():
     assert fmean(few) == pytest.approx(fmean(many), rel=0.15)
     assert total(grown, "cloned") > total(grown, "terminated")
     assert total(shrunk, "terminated") > total(shrunk, "cloned") + 80
+
+
+@pytest.mark.parametrize(("volatility", "survivors"), [(250, 2), (125, 0)])
+def test_two_agents_that_cross_end_each_other_if_psi_outlasts_a_hop(volatility, survivors):
+    protocol = advr(agents_per_node=1, dwell=0, volatility=volatility)
+    radio = {"bandwidth": 104 * 8 / 0.0003, "header": 0}  # and 0.1 ms to turn round
+    sim = Sim(topology=links([0, 1]) | {"wired": True}, radio=radio, protocol=protocol)
+    assert 2 - total(sim.until(0.01), "terminated") == survivors
 
 
 def test_the_population_and_the_routes_survive_20_percent_loss():

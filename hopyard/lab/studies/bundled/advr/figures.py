@@ -47,6 +47,8 @@ def table1(data: Data, published: Sequence[tuple[int, float, float]]) -> Figure:
     for axes, (metric, title, scale), theirs in zip(panels, shown, columns, strict=True):
         style = series_style(0)
         _draw(axes, data["table1"], metric, "agents", "ADVR", scale, label="Ours", **style)
+        style = {"label": "Ours, pheromone on both ends", **series_style(2)}
+        _draw(axes, data["both-ends"], metric, "agents", "ADVR", scale, **style)
         axes.plot(agents, [x * scale for x in theirs], label="Table 1", **series_style(1))
         axes.set(xlabel="Agents", ylabel=title, xticks=agents, ylim=(0, None))
     add_legend(figure)
@@ -79,7 +81,7 @@ def course(data: Data) -> Figure:
         if name in data["load"].labels("protocol"):
             loads = _mean_curve(data["load"], "load", protocol=name)
             load.plot([(k + 1) * WINDOW_S * 1e3 for k in range(len(loads))], loads, **style)
-    optimal.set(xlabel="Time (ms)", ylabel="Optimal routes (%)", xlim=(0, 30))
+    optimal.set(xlabel="Time (ms)", ylabel="Optimal routes (%)", xlim=(0, 70))
     complete.set(xlabel="Time (ms)", ylabel="Nodes with every route", xlim=(0, 30))
     load.set(xlabel="Time (ms)", ylabel="Routing load (KB/ms)")
     add_legend(figure)
@@ -93,8 +95,9 @@ def population(data: Data) -> Figure:
         times, agents = (
             _mean_curve(results, name, condition=condition) for name in ("times_s", "agents")
         )
-        axes.plot(times, agents, label=condition, **series_style(index, markers=False))
-    axes.set(xlabel="Time (s)", ylabel="Agents")
+        times_ms = [time_s * 1e3 for time_s in times]
+        axes.plot(times_ms, agents, label=condition, **series_style(index, markers=False))
+    axes.set(xlabel="Time (ms)", ylabel="Agents")
     _logarithmic(axes)
     add_legend(figure)
     return figure

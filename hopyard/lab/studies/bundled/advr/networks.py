@@ -11,10 +11,19 @@ NODES, DEGREE = 40, 7
 COSTS = (1, 10)  # the paper states none
 TIMED_UPDATE_S = 0.1
 WINDOW_S = 0.003
-SETTLED_S, POPULATION_S = 10, 30
+SETTLED_S, POPULATION_S = 0.15, 0.4
+
+# Section 4.1 gives its links both 10 Mb/s and about 2,500 packets a second, so there are two
+# readings. For the second, a long header, which counts as no load, makes a packet's own length
+# all but irrelevant: a full one takes 0.41 ms, as at 10 Mb/s, and an empty one 0.39 ms.
+_LINK_BPS, _FULL_BYTES, _PADDING_BYTES = 10e6, 512, 10_000
+BY_LENGTH = {"bandwidth": _LINK_BPS, "header": 0}
+BY_PACKET = {"bandwidth": _LINK_BPS * (1 + _PADDING_BYTES / _FULL_BYTES), "header": _PADDING_BYTES}
 
 
-def random_links(seed: int, nodes: int = NODES) -> list[dict[str, Any]]:
+def random_links(
+    seed: int, nodes: int = NODES, costs: tuple[int, int] = COSTS
+) -> list[dict[str, Any]]:
     """Drawn evenly from the connected graphs with this many nodes and the paper's mean degree."""
     import networkx as nx  # slow to import, and listing studies does without
 
@@ -23,7 +32,7 @@ def random_links(seed: int, nodes: int = NODES) -> list[dict[str, Any]]:
         chosen = sorted(rng.sample(pairs, nodes * DEGREE // 2))
         graph = nx.Graph(chosen)
         if len(graph) == nodes and nx.is_connected(graph):
-            return [{"link": list(pair), "cost": rng.randint(*COSTS)} for pair in chosen]
+            return [{"link": list(pair), "cost": rng.randint(*costs)} for pair in chosen]
 
 
 def network(seed: int) -> dict[str, Any]:
@@ -31,7 +40,7 @@ def network(seed: int) -> dict[str, Any]:
         "duration": 0.2,
         "topology": {"kind": "links", "wired": True, "links": random_links(seed)},
         # The paper's buffers are of no stated size. These lose nothing, which spares DVR.
-        "radio": {"bandwidth": "10Mbps", "header": 0, "queue": 10_000},
+        "radio": BY_PACKET | {"queue": 10_000},
         "turnaround": "2.5us",  # 400,000 packets a second
         "protocol": "advr",
         "measures": {"routing_load": WINDOW_S},
@@ -42,7 +51,8 @@ def measure_load(run: RunView) -> dict[str, Any]:
     """In the paper's KB/ms, with 1,000 bytes to a KB."""
     load = [row["load_bps"] / 8e6 for row in run.table("routing_load")]
     mean = fmean(load)
-    return {"load": load, "mean": mean, "peak": max(load), "variation": pstdev(load) / mean}
+    extremes = {"peak": max(load), "least": min(load)}
+    return {"load": load, "mean": mean, "variation": pstdev(load) / mean, **extremes}
 
 
 def measure_convergence(run: RunView) -> dict[str, Any]:
@@ -71,6 +81,7 @@ def measure_population(run: RunView) -> dict[str, Any]:
         "agents": [window["agents"] for window in windows],
         "settled": mean,
         "spread": spread,
-        "relative_spread": spread / mean,
+        "relative_spread": spread / mean if mean else None,
         "fewest": min(settled),
+        "extinct": fmean(not agents for agents in settled),
     }
