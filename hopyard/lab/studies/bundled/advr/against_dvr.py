@@ -10,6 +10,13 @@ from hopyard.study import Claim, Data, finding, ordering, ratio
 
 COMPARABLE = (0.5, 2)  # our reading of a word to which the paper puts no figure
 
+ALL_LINKS = "DVR sends on every link at once, and ADVR on one link for each agent."
+LARGER_TABLES = "In a larger network, each agent also has more entries to carry."
+CODE = (
+    "Each hop costs 100 bytes of code, however little news it brings. The paper does not say how "
+    "many agents it took to outrun DVR."
+)
+
 Sides = dict[str, BySeed]  # DVR, then ADVR
 
 
@@ -74,13 +81,17 @@ def load(data: Data) -> Iterator[Claim]:
     text = f"Rise in peak load, {first} to {last} nodes"
     yield ordering(text, rises, unit="KB/ms", source="Figure 8b")
     text = f"ADVR's peak load goes with its agents, {last} over {first} nodes"
-    yield ratio(text, last / first, large["ADVR"], small["ADVR"], source="Figure 8b")
+    yield ratio(
+        text, last / first, large["ADVR"], small["ADVR"], source="Figure 8b", reason=LARGER_TABLES
+    )
 
 
 def speed(data: Data) -> Iterator[Claim]:
     def comparable(times: Sides) -> Claim:
         text = "Convergence is comparable, ADVR over DVR"
-        return ratio(text, COMPARABLE, times["ADVR"], times["DVR"], source="4.2.2")
+        return ratio(
+            text, COMPARABLE, times["ADVR"], times["DVR"], source="4.2.2", reason=ALL_LINKS
+        )
 
     for name, metric, source in (
         ("Convergence", "converged", "Figure 9a"),
@@ -94,6 +105,6 @@ def speed(data: Data) -> Iterator[Claim]:
         ("Sent until convergence", "total", "KB"),
     ):
         order = {**_both(data, metric), "ADVR": data["crowd"].values(metric)}
-        yield ordering(f"{name}, {CROWD} agents", order, unit=unit, source="4.2.2")
+        yield ordering(f"{name}, {CROWD} agents", order, unit=unit, source="4.2.2", reason=CODE)
     text = f"Convergence, {CROWD} agents over DVR"
     yield finding(text, data["crowd"].values("converged"), _both(data, "converged")["DVR"])

@@ -31,6 +31,12 @@ _VOLATILITIES = {
     "half the volatility": VOLATILITY / 2,
 }
 
+FEWER_BYTES = (
+    "Our agents carry about as many bytes a millisecond as Table 1's, and need fewer in all. How "
+    "many they need turns on the link costs and on where pheromone lies, which the paper omits."
+)
+UNEVEN = "Our figures change smoothly with the agents. Table 1's scatter, and have no intervals."
+NEAR_TIE = "Lines that go with 1 / agents and with agents cross at 17.3, so 15 and 20 all but tie."
 EXTINCT = (
     "The population died out in some runs. Once pheromone stays above the termination threshold "
     "for a whole hop, two agents that cross on a link end each other."
@@ -38,11 +44,11 @@ EXTINCT = (
 
 
 def _column(
-    data: Data, name: str, metric: str, unit: str, published: Mapping[int, float]
+    data: Data, name: str, metric: str, unit: str, published: Mapping[int, float], reason: str = ""
 ) -> Iterator[Claim]:
     for n, theirs in published.items():
         judged = partial(value, f"{name}, {n} agents", theirs, unit=unit, source="Table 1")
-        claim = judged(data["table1"].values(metric, agents=n))
+        claim = judged(data["table1"].values(metric, agents=n), reason=reason)
         claim = claim.beside(runs.BOTH_ENDS, judged(data["both-ends"].values(metric, agents=n)))
         for reading in _OTHER_READINGS.get(n, ()):
             other = data["readings-advr"].values(metric, reading=reading)
@@ -56,22 +62,22 @@ def table_1(data: Data) -> Iterator[Claim]:
         {n: data["table1"].values(metric, agents=n) for n in their_times}
         for metric in ("converged", "overhead", "total")
     )
-    yield from _column(data, "Convergence", "converged", "ms", their_times)
+    yield from _column(data, "Convergence", "converged", "ms", their_times, FEWER_BYTES)
     yield from _column(data, "Overhead", "overhead", "KB/ms", their_loads)
     for n in list(times)[1:]:
         text, theirs = (
             f"Convergence, {n} over {FEWEST} agents",
             their_times[n] / their_times[FEWEST],
         )
-        yield ratio(text, theirs, times[n], times[FEWEST], source="Table 1")
+        yield ratio(text, theirs, times[n], times[FEWEST], source="Table 1", reason=UNEVEN)
     for n in list(loads)[:-1]:
         text, theirs = f"Overhead, {n} over {MOST} agents", their_loads[n] / their_loads[MOST]
-        yield ratio(text, theirs, loads[n], loads[MOST], source="Table 1")
+        yield ratio(text, theirs, loads[n], loads[MOST], source="Table 1", reason=UNEVEN)
     text = f"Sent until convergence, {USUAL} agents"
     theirs = their_times[USUAL] * 1e3 * their_loads[USUAL]
     judged = partial(value, text, theirs, unit="KB", source="Table 1")
     other = data["both-ends"].values("total", agents=USUAL)
-    yield judged(totals[USUAL]).beside(runs.BOTH_ENDS, judged(other))
+    yield judged(totals[USUAL], reason=FEWER_BYTES).beside(runs.BOTH_ENDS, judged(other))
     text = f"Sent until convergence, {MOST} over {FEWEST} agents"
     yield ratio(text, THE_SAME, totals[MOST], totals[FEWEST], source="4.2.1")
     yield best_trade_off(times, loads)
@@ -91,7 +97,8 @@ def best_trade_off(times: Mapping[int, BySeed], loads: Mapping[int, BySeed]) -> 
         return {seed: sign * gap for seed, gap in signed.items()}
 
     rival = min((n for n in times if n != USUAL), key=lambda n: fmean(gaps(n).values()))
-    return ordering(text, {f"{n} agents": gaps(n) for n in (rival, USUAL)}, source="3.2")
+    order = {f"{n} agents": gaps(n) for n in (rival, USUAL)}
+    return ordering(text, order, source="3.2", reason=NEAR_TIE)
 
 
 def migration(data: Data) -> Iterator[Claim]:

@@ -132,7 +132,7 @@ def sweeps(full: bool) -> dict[str, Sweep]:
         ),
         "growth-dvr": converging(
             {"DVR": DVR, "DVR, gathering": GATHERING_DVR},
-            {"size": {n: _sized(n) | _watched(0.01 + n / 2000, n / 100_000) for n in sizes}},
+            {"size": {n: _sized(n) | _watched(0.005 + n / 1300, n / 100_000) for n in sizes}},
         ),
         "readings-advr": converging({"ADVR": ADVR}, {"reading": advr_readings}),
         "readings-dvr": converging({"DVR": DVR}, {"reading": dvr_readings}),
