@@ -20,7 +20,7 @@ from controller.placement.in_process import InProcess
 from controller.placement.processes import Processes
 from controller.placement.programs import Programs
 from controller.placement.site import LocalSite, Site
-from controller.results.fidelity import Fidelity
+from controller.results.fidelity import Fidelity, foresee_lag
 from controller.results.folder import RunFolder
 from controller.results.journeys import TellingLedger
 from controller.results.ledger import Fate, Ledger
@@ -82,6 +82,10 @@ class Run:
         self.fidelity.fixed_speed = bool(cause)
         self.placement = self._place()
         self.clock = self._choose_clock()
+        is_real, processes = options.clock == "real", self.placement.processes
+        self.foreseen_lag = (
+            foresee_lag(experiment, processes, options.speed or 1) if is_real else None
+        )
         self.clock.paused = options.paused
         self.medium.note_takers[wire.BREAKPOINT] = self._on_breakpoint
         self.folder: RunFolder | None = None

@@ -64,7 +64,10 @@ def slower_advice(speed: float | None) -> str:
     """For a run that its host did not keep up with."""
     if speed is None:
         return "Programs cannot be slowed, so try less traffic, fewer nodes or a cluster."
-    return f"Try --speed {speed:g}, or --clock virtual."
+    return (
+        "Run it with --clock virtual --speed 1: the same processes, and the exact result. "
+        f"If it must be the real clock, try --speed {speed:g}."
+    )
 
 
 PROGRAM_COLUMNS = ("program", "on", "ended", "output")

@@ -61,6 +61,7 @@ class RealClock(Clock):
         credit = 0.0
         while not self.is_over():
             await self._rest(_ROUND_S)
+            self._fidelity.judge_lately(time.monotonic())
             credit += min(_CHECKS_PER_ROUND, len(hub.daemons) * _ROUND_S / _CHECK_PERIOD_S)
             while credit >= 1 and hub.daemons:
                 credit -= 1

@@ -25,6 +25,7 @@ class Verdict(TypedDict):
     lag_p99_s: float
     host_drops: int
     suggested_speed: float | None
+    behind_wall_s: NotRequired[float]  # the most, if the virtual clock was paced
     hosts: NotRequired[list[HostSummary]]  # on a cluster
 
 

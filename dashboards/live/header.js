@@ -29,18 +29,22 @@ function achievedSpeed() {
 
 /** Text, tone and explanation. */
 function hostSign() {
-  const { fidelity, speed } = run.status, ended = Boolean(run.summary);
+  const { fidelity, lagging, speed } = run.status, ended = Boolean(run.summary);
   if (past()?.exact) return ["Exact replay", "good", "It was run again, and gave the same digest."];
   if (past()) return [`Recorded at ${moment(run.status.seen_s)}`, "calm", "The latest record before this time."];
   if (run.setup.clock === "real") {
     const why = `99th percentile of lag since the start: ${delay(fidelity.lag_p99_s)}. ` +
       `Lost by the host: ${fidelity.host_drops}.`;
-    if (fidelity.ok) return [ended ? "Host kept up" : "Host keeps up", "good", why];
-    const slower = `${ended ? "rerun at" : "try"} ${number(fidelity.suggested_speed)}×`;
-    const advice = run.setup.fixed_speed ? "it needs less traffic" : slower;
-    return [`Host fell behind: ${advice}`, "bad", why];
+    const { fixed_speed: hasPrograms, foreseen_lag: foreseen } = run.setup;
+    const advice = hasPrograms ? "it needs less traffic" : "use --clock virtual";
+    const how = hasPrograms ? "" : " Run it with --clock virtual --speed 1 for the same processes and the exact result.";
+    if (ended ? !fidelity.ok : lagging) return [`Host ${ended ? "fell" : "is"} behind: ${advice}`, "bad", why + how];
+    if (ended) return ["Host kept up", "good", why];
+    if (foreseen) return [`Host may fall behind: ${advice}`, "warn", `${why} Here ${foreseen}.`];
+    return [fidelity.ok ? "Host keeps up" : "Host keeps up now", "good", why];
   }
-  const achieved = achievedSpeed(), why = "On the virtual clock, the host's load changes no result.";
+  const behind = fidelity.behind_wall_s === undefined ? "" : ` It has been at most ${delay(fidelity.behind_wall_s)} behind the wall.`;
+  const achieved = achievedSpeed(), why = `On the virtual clock, the host's load changes no result.${behind}`;
   if (achieved === null) return ["Virtual clock: no lag", "good", why];
   const times = `${number(Number(achieved.toPrecision(2)))}×`;
   if (speed === null) return [`Host runs it at ${times}`, "good", why];

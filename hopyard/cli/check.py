@@ -11,6 +11,7 @@ import typer
 
 from controller.experiment.loading import Experiment
 from controller.live.snapshot import position_of
+from controller.results.fidelity import foresee_lag
 from controller.results.ledger import Ledger
 from emulator.medium.medium import Medium
 from emulator.names import some
@@ -108,6 +109,8 @@ def _print_text(experiment: Experiment, medium: Medium, time_ns: int) -> None:
         ("links", f"{links}, mean degree {2 * links / max(1, len(running)):.1f}, "
                   + ("connected" if parts == 1 else f"in {parts} parts")),
     ]  # fmt: skip
+    if scenario.clock == "real" and (lag := foresee_lag(experiment, len(names))):
+        rows.append(("clock", lag))
     for taken in experiment.taken:
         read_as = ", ".join([f"{taken.title} (format: {taken.format})", *taken.units])
         rows.append(("file", f"{taken.file}: {read_as}"))

@@ -109,6 +109,8 @@ def run_in_terminal(
     run = Run(experiment, options)
     tell = partial(say, to_errors=as_json)
     tell(_headline(run))
+    if run.foreseen_lag:
+        complain("warning", run.foreseen_lag)
     if listener:
         tell(f"API: {listener.url} (open it for the live page)")
 
@@ -185,7 +187,7 @@ def _state_text(run: Run) -> str:
         return run.state
     total = run.tally.total
     text = f"delivered {total.delivered:,} of {total.sent:,} ({share(total.delivered, total.sent)})"
-    return text if run.clock.verdict()["ok"] else f"{text}, host lagging"
+    return f"{text}, host lagging" if run.fidelity.lagging else text
 
 
 @contextlib.contextmanager

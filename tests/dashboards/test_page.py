@@ -238,7 +238,7 @@ def test_a_late_viewer_sees_the_past_and_keeps_the_final_figures(live, watch):
 def test_a_host_that_falls_behind_and_a_run_that_vanishes_are_told(live, watch):
     run = live(GRID | {"max_lag": "1us"}, "--workers", 1)
     viewer = watch(run, may_log="net::ERR_")
-    viewer.sees("#host", "Host fell behind")
+    viewer.sees("#host", "Host is behind: use --clock virtual")
     run.process.send_signal(signal.SIGKILL)
     viewer.sees("#banner", "Contact lost")
     assert viewer.page.get_by_role("button", name="Partition").is_disabled()

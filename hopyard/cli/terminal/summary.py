@@ -35,6 +35,10 @@ def format_summary(summary: Summary) -> str:
     ]  # fmt: skip
     if lost := s.get("control_drops"):
         rows.insert(-1, ("control", f"lost {by_reason(lost)}"))
+    if (behind_s := s["fidelity"].get("behind_wall_s")) is not None:
+        rows.insert(
+            -1, ("pace", f"at most {seconds(behind_s)} behind the wall, which alters no figure")
+        )
     if s["mac"]:
         counts = (f"{count:,} {kind.replace('_', ' ')}" for kind, count in s["mac"].items())
         rows.insert(-1, ("MAC", ", ".join(counts)))

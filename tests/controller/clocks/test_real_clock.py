@@ -44,7 +44,8 @@ def test_a_run_that_lags_says_so_and_names_a_slower_speed(tmp_path):
     assert verdict["lag_p99_s"] >= 0.029
     assert verdict["suggested_speed"] * 0.03 < 0.01
     assert "did not keep up" in done.stdout
-    assert f"--speed {verdict['suggested_speed']:g}" in done.stdout
+    exact = done.stdout.index("--clock virtual --speed 1")
+    assert exact < done.stdout.index(f"try --speed {verdict['suggested_speed']:g}")
 
 
 def test_what_an_overloaded_host_loses_is_kept_apart_from_the_models_losses(tmp_path):

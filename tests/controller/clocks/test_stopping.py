@@ -1,5 +1,7 @@
 """Pausing at a time, stepping, and starting paused."""
 
+import time
+
 import pytest
 
 import hopyard
@@ -44,3 +46,13 @@ def test_the_real_clock_starts_paused_and_refuses_what_it_cannot_do_exactly(live
             call()
     client.resume()
     assert client.wait_until(0.1)["sent"]
+
+
+def test_a_paced_run_says_how_far_it_fell_behind_the_wall():
+    class Slow(hopyard.Protocol):
+        def on_start(self):
+            self.after(0.01, time.sleep, 0.15)
+
+    keys = scenario(duration=0.05, protocol=Slow, clock="virtual")
+    assert hopyard.run(keys, workers=0, speed=1)["fidelity"]["behind_wall_s"] >= 0.25
+    assert "behind_wall_s" not in hopyard.run(keys, workers=0)["fidelity"]
