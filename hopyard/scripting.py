@@ -13,6 +13,7 @@ from controller.experiment.options import Options
 from controller.launch import launch
 from controller.results.shapes import Summary
 from controller.run import Run
+from emulator.errors import InputError
 from emulator.names import NodeId
 from node_daemon.api import Protocol
 
@@ -70,12 +71,15 @@ def run(
     token: str | None = None,
     pcap: bool = False,
     cluster: str | None = None,
+    trace: bool = False,
 ) -> Summary:
     """Run a scenario and return its summary. It has a folder and an API only if given them."""
     experiment = experiment_of(scenario, bool(out))
     clock = clock or experiment.world.scenario.clock
+    if trace and not out:
+        raise InputError("a trace goes in the run's folder; give `out` too")
     folder = Path(out) if out else None
-    options = Options(clock, speed, workers, folder, bool(out), pcap, cluster)
+    options = Options(clock, speed, workers, folder, bool(out), pcap, cluster, trace=trace)
     listener = None
     if api is not None:
         from controller.api.listener import listen

@@ -3,11 +3,7 @@ import json
 import pytest
 
 import hopyard
-from controller.experiment.loading import load
-from controller.experiment.options import Options
-from controller.launch import launch
 from controller.rewind.opening import open_past
-from controller.run import Run
 from hopyard.lab.reports.writing import write_report
 from tests.support.live import hopyard as command
 from tests.support.live import read_csv
@@ -123,7 +119,7 @@ def test_a_run_that_this_version_would_not_repeat_is_refused(tmp_path):
 def test_the_real_clock_needs_a_record_which_executes_nothing(tmp_path):
     keys = LOOPING | {"duration": 1, "events": []}
     for name, trace in (("plain", False), ("traced", True)):
-        launch(Run(load(keys), Options("real", 4, 1, tmp_path / name, trace=trace)))
+        hopyard.run(keys, clock="real", speed=4, workers=1, out=tmp_path / name, trace=trace)
     with pytest.raises(hopyard.InputError, match=r"real clock.* without --trace"):
         open_past(tmp_path / "plain")
     for file in (tmp_path / "traced/inputs").rglob("*.py"):
@@ -141,6 +137,6 @@ def test_the_real_clock_needs_a_record_which_executes_nothing(tmp_path):
 @real()
 def test_a_packet_is_followed_through_the_nodes_kernels(tmp_path):
     keys = scenario(duration=1, protocol="kernel", traffic=flow(rate=4))
-    launch(Run(load(keys), Options(out=tmp_path, trace=True)))
+    hopyard.run(keys, out=tmp_path, trace=True)
     (hop,) = rows_of(tmp_path, 0)
     assert (hop["from"], hop["to"], hop["outcome"]) == (0, 1, "delivered")

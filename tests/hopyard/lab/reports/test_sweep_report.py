@@ -4,6 +4,7 @@ import shutil
 import pytest
 
 from emulator.errors import InputError
+from hopyard.lab.figures.labels import name_protocols
 from hopyard.lab.figures.style import paper_style
 from hopyard.lab.reports.measure import measure_recovery
 from hopyard.lab.reports.page import Page
@@ -95,3 +96,8 @@ def test_a_sweep_with_nothing_to_show_says_why(swept, tmp_path):
         write_report([tmp_path], None, None)
     with pytest.raises(InputError, match="one run of a sweep"):
         write_report([swept.path / swept.all_runs[0].folder], None, None)
+
+
+def test_a_class_goes_by_its_name_unless_two_would_be_alike():
+    labels = ["gpsr.py:Gpsr", "aodv period=2", "a.py:P", "b.py:P"]
+    assert list(name_protocols(labels).values()) == ["Gpsr", "AODV period=2", "a.py:P", "b.py:P"]
