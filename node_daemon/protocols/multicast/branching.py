@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from node_daemon.api import Frame, Packet, Seconds, param
-from node_daemon.protocols.multicast.sinks import DATA, SINK_LIFETIME, SinkDriven
+from node_daemon.protocols.multicast.sinks import DATA, LIFETIME, SinkDriven
 
 Branch = tuple[Any, ...]  # a next hop, the sinks that it is to serve, and whatever else it needs
 
@@ -45,6 +45,10 @@ class Branching(SinkDriven):
     def reply_to(self, about: Any) -> Any:
         """What this node's answer says, when a frame asks for one and gives it no packet."""
 
+    def volunteers(self, branches: Sequence[Branch]) -> bool:
+        """Whether to answer, unasked, a frame that gives its packet to other nodes."""
+        return False
+
     def on_recovery(self, neighbour: int) -> None:
         """A failed neighbour is in use again."""
 
@@ -65,7 +69,8 @@ class Branching(SinkDriven):
         if frame.packet and (mine := [each for each in branches if each[0] == self.address]):
             packet = frame.packet.only(sink for branch in mine for sink in branch[1])
             self.take_turn(len(branches), packet, frame.sender, mine)
-        elif self.address in asked:  # after the next hops, so as not to collide with them
+        elif self.address in asked or self.volunteers(branches):
+            # After the next hops, so as not to collide with them.
             wait_s = self.params.jitter * self.rng.uniform(1, 2)
             self.after(wait_s, self._reply, frame.sender, about)
 
@@ -86,7 +91,7 @@ class Branching(SinkDriven):
 
     def doubted(self) -> list[int]:
         """Failed neighbours that are still heard. To ask them for an answer risks no packet."""
-        oldest_s = self.now - SINK_LIFETIME * self.params.announce_interval
+        oldest_s = self.now - LIFETIME * self.params.announce_interval
         return [node for node, heard_s in self._doubted_s.items() if heard_s >= oldest_s]
 
     def _take_answer(self, neighbour: int) -> None:

@@ -8,7 +8,7 @@ from node_daemon.api import Metres, Packet, Route, param
 from node_daemon.protocols.multicast import geometry
 from node_daemon.protocols.multicast.branching import Branch, Branching
 from node_daemon.protocols.multicast.geometry import Point
-from node_daemon.protocols.multicast.sinks import SINK_LIFETIME
+from node_daemon.protocols.multicast.sinks import LIFETIME
 
 _ROUNDING_M = 1e-6
 
@@ -72,7 +72,7 @@ class MsteamConst(Branching):
         self.places.pop(sink, None)
 
     def _forget_neighbours(self) -> None:
-        oldest_s = self.now - SINK_LIFETIME * self.params.announce_interval
+        oldest_s = self.now - LIFETIME * self.params.announce_interval
         unheard = [node for node, heard_s in self._heard_s.items() if heard_s < oldest_s]
         for node in (*self.take_failed(), *unheard):
             self.neighbours.pop(node, None)

@@ -9,7 +9,7 @@ from node_daemon.protocols.parts.waiting import Waiting
 
 ANNOUNCEMENT, DATA = range(2)
 
-SINK_LIFETIME = 3.5  # announcement intervals without news, after which a sink is taken for dead
+LIFETIME = 3.5  # announcement intervals, after which what was heard is out of date
 _STAMPS_PER_S = 10
 _MOST_WAITING = 64
 
@@ -33,6 +33,9 @@ class SinkDriven(Protocol):
         announce_interval: Seconds = param(10.0, "between a sink's announcements", above=0)
         jitter: Seconds = param(
             0.05, "the longest wait of nodes that would otherwise send together", at_least=0
+        )
+        sink_lifetime: float = param(
+            LIFETIME, "announcement intervals without news, after which a sink is dead", above=0
         )
         max_hops: int = param(32, "the TTL: a copy that has come this far is dropped", at_least=1)
 
@@ -67,15 +70,20 @@ class SinkDriven(Protocol):
     # Announcements
 
     def on_sink_start(self, flow: Flow) -> None:
+        """An announcement is for every source, so a further flow needs none of its own."""
+        if not self.flows:
+            self.announce_soon()
         self.flows[flow.id] = flow
-        self._plan_announcement(self.rng.uniform(0, self.params.jitter))
 
     def on_sink_stop(self, flow: Flow) -> None:
         self.flows.pop(flow.id, None)
 
     def on_wake(self) -> None:
         if self._overdue:
-            self._plan_announcement(self.rng.uniform(0, self.params.jitter))
+            self.announce_soon()
+
+    def announce_soon(self) -> None:
+        self._plan_announcement(self.rng.uniform(0, self.params.jitter))
 
     def _plan_announcement(self, delay_s: float) -> None:
         if self._announcer:
@@ -90,7 +98,11 @@ class SinkDriven(Protocol):
             me = self.address
             self.broadcast([ANNOUNCEMENT, me, self.own_stamp(), 0, self.describe(me)])
             delay_s = self.params.announce_interval * self.rng.uniform(0.95, 1.05)
-        self._plan_announcement(delay_s)
+        if self.announces_again():
+            self._plan_announcement(delay_s)
+
+    def announces_again(self) -> bool:
+        return True
 
     def announcement_delay_s(self) -> float:
         """How much longer an announcement that is due can be put off."""
@@ -136,7 +148,7 @@ class SinkDriven(Protocol):
         return sink
 
     def is_stale(self, sink: Sink) -> bool:
-        return self.now - sink.news_s > SINK_LIFETIME * self.params.announce_interval
+        return self.now - sink.news_s > self.params.sink_lifetime * self.params.announce_interval
 
     # Data
 

@@ -15,13 +15,14 @@ from types import SimpleNamespace
 import pytest
 
 import hopyard
-from hopyard.lab.studies.bundled.froms.networks import small
+from hopyard.lab.studies.bundled.froms.networks import trunk
 from node_daemon.protocols.multicast.froms import table as table_module
 from node_daemon.protocols.multicast.froms.costs import COSTS, MULTIPLIERS, Hops
 from node_daemon.protocols.multicast.froms.equations import Q, action_q, reward, updated_q
 from node_daemon.protocols.multicast.froms.routes import Routes, SubAction
 from node_daemon.protocols.multicast.froms.strategies import STRATEGIES
 from node_daemon.protocols.multicast.froms.table import PathSharingTable
+from node_daemon.protocols.multicast.sinks import ANNOUNCEMENT
 from tests.node_daemon.protocols.tap import event, links, tap
 from tests.support.live import hopyard as command
 from tests.support.manual import blocks
@@ -136,15 +137,44 @@ def test_the_best_action_is_that_of_listing_every_action():
         assert routes.cost == min(cost(listed(hops)) for hops in product(range(3), repeat=4))
 
 
-def test_the_learned_cost_is_the_optimum_on_nine_in_ten_small_networks():
-    optimal = 0
-    for seed in range(101, 121):
-        sim = Sim(**small(seed) | {"protocol": "froms", "duration": 60}).until(59)
-        learned = sim.node(sim.medium.script.flows[0].src).show_gauges()["tree_cost"]
-        summary = sim.finish()
-        assert summary["delivery_ratio"] == 1
-        optimal += learned == summary["flows"][0]["best_tree"]
-    assert optimal >= 18
+def test_a_long_shared_path_is_mostly_found_within_a_minute():
+    def finds_it(seed):
+        sim = Sim(**trunk(6) | {"protocol": "froms", "seed": seed})
+        return any(sim.until(s).node(0).routes_to((1, 2)).cost == 7 for s in range(5, 65, 5))
+
+    assert sum(map(finds_it, range(101, 113))) >= 9
+
+
+def test_a_packet_is_handed_back_only_from_a_dead_end():
+    rows = {(1, (8,)): 4, (1, (9,)): 4, (1, (8, 9)): 5, (2, (8,)): 5, (2, (9,)): 5}
+    routes = Routes(table_of(rows), (8, 9), Random(1), sender=1)
+    assert routes.best() == ((2, (8, 9)),)
+    assert {option.sub_action.neighbour for option in routes.options} == {2}
+    dead_end = table_of(rows | {(2, (8,)): 6, (2, (9,)): 6})
+    assert Routes(dead_end, (8, 9), Random(1), sender=1).best() == ((1, (8, 9)),)
+
+
+def test_no_packet_for_both_sinks_comes_back_to_the_source():
+    sim = Sim(**trunk(6) | {"protocol": froms(strategy="epsilon", epsilon=1)})
+    sent = []
+
+    def note(frame, receivers):
+        if frame.copy and frame.sender == 0 and len(frame.copy[1]) == 2:
+            sent.append(frame.copy[0])
+
+    sim.medium.air.taps.append(note)
+    sim.until(20)
+    assert len(sent) == len(set(sent)) > 15
+
+
+def test_only_what_does_not_raise_the_total_hops_is_explored():
+    def explored(sinks):
+        hops = {1: (4, 6), 2: (6, 4), 3: (5, 5), 4: (5, 6)}
+        table = table_of({(n, (s,)): h[s - 8] for n, h in hops.items() for s in (8, 9)})
+        return {option.sub_action for option in Routes(table, sinks, Random(1)).options}
+
+    assert explored((8, 9)) == {(n, (8, 9)) for n in (1, 2, 3)}
+    assert explored((8,)) == {(1, (8,))}
 
 
 def test_pruning_keeps_the_best_neighbours_and_a_bounded_number_of_rows():
@@ -169,16 +199,30 @@ def test_only_sinks_send_control_frames_once_the_one_flood_is_over():
     assert {sent.message[:2] for sent in log} == {(1, ())}
 
 
-def strategy_of(name):
-    params = SimpleNamespace(epsilon=0.2, first_epsilon=1, decay=0.99, stop_after=5)
-    return STRATEGIES[name](SimpleNamespace(params=params, rng=Random(1)))
+def strategy_of(name, **params):
+    usual = {"epsilon": 0.2, "first_epsilon": 1, "decay": 0.99, "stop_after": 5, "follow_up": True}
+    node = SimpleNamespace(params=SimpleNamespace(**usual | params), rng=Random(1))
+    return STRATEGIES[name](node)
 
 
 def share_explored(strategy, decisions):
-    routes = Routes(table_of({(1, (9,)): 4, (2, (9,)): 5, (3, (9,)): 9}), (9,), strategy.rng)
-    hops = [strategy.choose(routes)[0].neighbour for _ in range(decisions)]
-    assert 3 not in hops  # which leads away from the sink
-    return hops.count(2) / decisions
+    """Neighbour 1 is the best, and 2 is worth a try."""
+    hops = {1: 4, 2: 5, 3: 9}
+    table = table_of({(n, (sink,)): total for n, total in hops.items() for sink in (8, 9)})
+    routes = Routes(table, (8, 9), strategy.rng)
+    chosen = [strategy.choose(routes)[0].neighbour for _ in range(decisions)]
+    assert 3 not in chosen  # which leads away from the sinks
+    return chosen.count(2) / decisions
+
+
+@pytest.mark.parametrize("follow_up", [True, False])
+def test_an_explored_route_is_taken_again_for_as_long_as_its_cost_falls(follow_up):
+    strategy = strategy_of("decreasing", decay=1, follow_up=follow_up)
+    assert any(share_explored(strategy, 1) for _ in range(20))
+    strategy.epsilon = 0
+    for rise in (-1, -1, 0):
+        strategy.on_reward(SubAction(2, (8, 9)), rise)
+        assert share_explored(strategy, 1) == (follow_up and rise < 0)
 
 
 def test_greedy_never_explores_and_epsilon_always_does():
@@ -198,12 +242,12 @@ def test_exploring_dies_down_and_a_change_revives_it(name):
 def test_stochastic_shuns_what_is_known_stops_and_starts_again():
     strategy = strategy_of("stochastic")
     for _ in range(3):
-        strategy.on_reward(SubAction(2, (9,)), 0)
+        strategy.on_reward(SubAction(2, (8, 9)), 0)
     assert share_explored(strategy, 2000) == pytest.approx(1 / 9, abs=0.03)
     for _ in range(2):
-        strategy.on_reward(SubAction(1, (9,)), 0)
+        strategy.on_reward(SubAction(1, (8, 9)), 0)
     assert share_explored(strategy, 200) == 0
-    strategy.on_reward(SubAction(2, (9,)), 1)
+    strategy.on_reward(SubAction(2, (8, 9)), 1)
     assert share_explored(strategy, 2000) == pytest.approx(1 / 2, abs=0.05)
 
 
@@ -214,10 +258,10 @@ def main_relays(cost, **keys):
     return {node for node, count in sent.items() if node and count > 0.7 * sent[0]}
 
 
-def test_equal_routes_share_the_load():
-    sim = Sim(topology=DIAMOND, protocol="froms", traffic=flow(0, 3, 20))
-    sent = frames_between(sim, 1, 9)
-    assert sent[1] == pytest.approx(sent[2], rel=0.4)
+def test_equal_routes_take_turns():
+    sim = Sim(topology=DIAMOND, protocol=froms(strategy="greedy"), traffic=flow(0, 3, 10))
+    for second in range(1, 5):
+        assert frames_between(sim, second + 0.05, second + 0.45) == {0: 4, 1: 2, 2: 2}
 
 
 @pytest.mark.parametrize(("cost", "fault"), [("etx", {"loss": 0.4}), ("latency", {"delay": 0.02})])
@@ -240,6 +284,17 @@ def test_the_battery_cost_takes_a_longer_way_round_a_weak_node():
     assert main_relays("battery", **keys) == {2, 4}
 
 
+def test_a_battery_level_takes_one_byte():
+    def announcement_bytes(cost):
+        keys = {"topology": line(3), "energy": {"level": 0.9}, "traffic": flow(0, 2)}
+        sim = Sim(protocol=froms(cost=cost), **keys)
+        log = tap(sim)
+        sim.until(0.2)
+        return next(sent.size for sent in log if sent.sender == 1)
+
+    assert announcement_bytes("battery") == announcement_bytes("hops") + 1
+
+
 def test_the_linear_multiplier_gives_the_papers_examples():
     cost = COSTS["battery"](SimpleNamespace(params=SimpleNamespace(multiplier="linear")))
     assert [cost.weigh(*x) for x in [(1, 0.1), (2, 1), (2, 0.4)]] == pytest.approx([1.9, 2, 3.2])
@@ -254,6 +309,47 @@ def test_a_sink_that_walks_is_followed_by_feedback_alone():
     assert sim.delivery_ratio(0, 39) > 0.85
     assert sim.delivery_ratio(30, 39) == 1
     assert min(fate.hops for fate in sim.delivered(30)) >= 4
+
+
+def test_a_sink_that_overhears_its_packet_makes_itself_known():
+    keys = {"topology": line(4), "traffic": flow(0, 3, 2)}
+    keys["events"] = event(3, "move", node=3, to=[0, 100])
+    sim = Sim(protocol=froms(announce_again=False, missed=100), **keys)
+    sim.finish()
+    assert sim.delivery_ratio(4, 9) == 1
+    assert {fate.hops for fate in sim.delivered(4)} == {1}
+
+
+def test_a_sink_that_only_others_still_hear_is_no_neighbour():
+    """2 is on no route, so it has no packet to lose, but it overhears the news from 1."""
+    topology = links([0, 1], [1, 3], [1, 2], [2, 3])
+    keys = {"traffic": flow(0, 3, 2), "events": event(2, "link_down", link=[2, 3])}
+    sim = Sim(topology=topology, protocol=froms(announce_interval=4), **keys)
+    assert sim.until(5).node(2).show_routes()[3].next_hop == 3
+    assert sim.until(8).node(2).show_routes()[3].next_hop == 1
+
+
+@pytest.mark.parametrize(("timeout", "kept"), [(0, {1, 2}), (3, {1})])
+def test_the_papers_timeout_deletes_a_neighbour_that_is_off_the_route(timeout, kept):
+    topology = links([0, 1], [1, 3], [0, 2], [2, 4], [4, 3])
+    sim = Sim(topology=topology, protocol=froms(neighbour_timeout=timeout), traffic=flow(0, 3, 2))
+    assert set(sim.until(2).node(0).table.single[3]) == {1, 2}
+    assert set(sim.until(5).node(0).table.single[3]) == kept
+
+
+@pytest.mark.parametrize(("again", "floods"), [(True, 4), (False, 1)])
+def test_a_starved_sink_floods_again_unless_it_is_the_papers(again, floods):
+    keys = {"traffic": flow(0, 1, 1), "events": event(0.5, "kill", node=0)}
+    sim = Sim(duration=35, protocol=froms(announce_again=again), **keys)
+    log = tap(sim)
+    sim.finish()
+    assert sum(sent.sender == 1 and sent.message[0] == ANNOUNCEMENT for sent in log) == floods
+
+
+def test_a_new_source_that_missed_the_flood_gets_another_at_once():
+    keys = {"traffic": [flow(0, 1), flow(3, 1, start=3)], "events": event(2, "restart", node=3)}
+    sim = Sim(duration=4, topology=line(4), protocol="froms", **keys)
+    assert sim.finish()["flows"][1]["delivered"] == 10
 
 
 def test_a_slow_flow_is_not_taken_for_a_dead_sink():

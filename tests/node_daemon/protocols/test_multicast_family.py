@@ -7,6 +7,7 @@ import pytest
 import hopyard
 from emulator import wire
 from node_daemon.protocols.multicast import PROTOCOLS, geometry
+from node_daemon.protocols.multicast.sinks import ANNOUNCEMENT
 from tests.node_daemon.protocols.tap import event, links, tap
 from tests.support.sim import Sim, flow, grid, line, scenario, simulate
 
@@ -136,6 +137,22 @@ def test_announcements_end_with_the_flow(protocol):
     log = tap(sim)
     sim.finish()
     assert 0 < max(sent.time for sent in log) < 6
+
+
+@pytest.mark.parametrize("protocol", ["udd", "mdd", "msteam"])
+def test_a_second_source_needs_no_flood_of_its_own(protocol):
+    traffic = [flow(0, 2, 1), flow(1, 2, 1, start=3)]
+    sim = Sim(duration=6, topology=line(3), protocol=protocol, traffic=traffic)
+    log = tap(sim)
+    assert sim.finish()["delivery_ratio"] == 1
+    assert sum(sent.sender == 2 and sent.message[0] == ANNOUNCEMENT for sent in log) == 1
+
+
+@pytest.mark.parametrize(("lifetime", "given_up"), [(3.5, True), (20, False)])
+def test_a_silent_sink_is_served_for_its_lifetime(lifetime, given_up):
+    protocol = {"name": "mdd", "announce_interval": 1, "sink_lifetime": lifetime}
+    summary = simulate(protocol=protocol, traffic=flow(0, 1, 1), events=event(1, "kill", node=1))
+    assert ("sink_gone" in summary["drops"]) == given_up
 
 
 def storm(seed):

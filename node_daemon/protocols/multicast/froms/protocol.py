@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, ClassVar, Literal, NamedTuple
 
-from node_daemon.api import Flow, Fraction, Packet, Route, Seconds, param
+from node_daemon.api import Flow, Fraction, Frame, Packet, Route, Seconds, param
 from node_daemon.protocols.multicast.branching import Branch, Branching
 from node_daemon.protocols.multicast.froms.costs import COSTS, Cost
 from node_daemon.protocols.multicast.froms.equations import Q, reward
@@ -13,7 +13,7 @@ from node_daemon.protocols.multicast.froms.strategies import STRATEGIES, Strateg
 from node_daemon.protocols.multicast.froms.table import PathSharingTable
 from node_daemon.protocols.multicast.sinks import DATA, Sink, Sinks
 
-_BATTERY_STEPS = 1000
+_BATTERY_STEPS = 100  # so that a level takes one byte of a frame
 
 
 class _Offer(NamedTuple):
@@ -32,6 +32,10 @@ class Froms(Branching):
         announce_interval: Seconds = param(
             10.0, "a sink that has had no data for this long announces itself again", above=0
         )
+        announce_again: bool = param(True, "false is the paper's: a sink announces itself once")
+        neighbour_timeout: Seconds = param(
+            0.0, "a neighbour that is unheard for this long is deleted; 0 is never", at_least=0
+        )
         strategy: str = param("decreasing", f"of exploration: {', '.join(STRATEGIES)}")
         cost: str = param("hops", f"to minimise: {', '.join(COSTS)}")
         multiplier: Literal["linear", "steep", "exponential"] = param(
@@ -42,6 +46,7 @@ class Froms(Branching):
         decay: float = param(
             0.98, "of epsilon or the temperature, at each decision", at_least=0, at_most=1
         )
+        follow_up: bool = param(True, "`decreasing` tries a route again while its cost falls")
         stop_after: int = param(20, "neutral rewards in a row that stop `stochastic`", at_least=1)
         learning_rate: float = param(1.0, "gamma in equation 3", above=0, at_most=1)
         routes: int = param(8, "neighbours kept for each set of sinks", at_least=1)
@@ -64,14 +69,20 @@ class Froms(Branching):
         self.strategy = self.strategies[self.params.strategy](self)
         self.table = PathSharingTable(self.cost, self.params.routes, self.params.learning_rate)
         self._data_s: dict[int | None, float] = {}  # at a sink: when each source was last heard
-        self._latest: tuple[int, Routes] | None = None  # with the table's version
+        self._latest: tuple[object, Routes] | None = None  # with what they were made from
         self._held: dict[int, dict[int, _Offer]] = {}  # by neighbour, then sink
+        self._heard_s: dict[int, float] = {}  # by neighbour
 
     # Announcements
 
     def on_sink_start(self, flow: Flow) -> None:
         self._data_s.pop(flow.src, None)
+        if self.flows and self.params.announce_again:  # the last flood may be long ago
+            self.announce_soon()
         super().on_sink_start(flow)
+
+    def announces_again(self) -> bool:
+        return self.params.announce_again
 
     def announcement_delay_s(self) -> float:
         """Once is enough for as long as data comes from every source."""
@@ -121,6 +132,28 @@ class Froms(Branching):
     def forget_sink(self, sink: int) -> None:
         self.table.forget_sink(sink)
 
+    # Failures and mobility (6.6)
+
+    def on_receive(self, frame: Frame) -> None:
+        self._heard_s[frame.sender] = self.now
+        super().on_receive(frame)
+
+    def _has_left(self, sink: int) -> bool:
+        """A sink answers every packet. One that only others still hear is no neighbour now."""
+        unheard_s = self.sinks[sink].news_s - self._heard_s.get(sink, math.inf)
+        return unheard_s > self.params.announce_interval
+
+    def _timed_out(self) -> list[int]:
+        """The paper's rule. It also deletes live neighbours that are merely off the route."""
+        if not (timeout_s := self.params.neighbour_timeout):
+            return []
+        return [node for node, heard_s in self._heard_s.items() if self.now - heard_s > timeout_s]
+
+    def _lose(self, neighbour: int) -> None:
+        self._heard_s.pop(neighbour, None)
+        self.table.forget_neighbour(neighbour)
+        self.strategy.on_change()
+
     # Feedback (6.2)
 
     def _value(self, q: Q) -> tuple[float, ...]:
@@ -147,6 +180,10 @@ class Froms(Branching):
             return self.cost.tag(), each, self._value(routes.q)
         return self.cost.tag(), each, ()
 
+    def volunteers(self, branches: Sequence[Branch]) -> bool:
+        """Lines 15 to 19 of Figure 4: a sink rewards a node that sends its packet another way."""
+        return any(self.address in sinks for _, sinks in branches)
+
     def reply_to(self, about: Any) -> Any:
         return self._feedback(tuple(sink for sink, *_ in about[1]), None)
 
@@ -158,6 +195,8 @@ class Froms(Branching):
             if sink == self.address or self.note_stamp(sink, stamp).gone:
                 usable = False
             elif value and neighbour not in self.failed:
+                if self._has_left(sink):
+                    self._lose(sink)
                 rise = self.table.add_feedback(neighbour, (sink,), _reward(link, *value))
                 if rise and rise > 0:
                     self.strategy.on_change()
@@ -178,16 +217,15 @@ class Froms(Branching):
 
     # Routing
 
-    def routes_to(self, sinks: Sinks) -> Routes:
-        if self._latest and (self._latest[0], self._latest[1].sinks) == (self.table.version, sinks):
-            return self._latest[1]
-        self._latest = self.table.version, Routes(self.table, sinks, self.rng)
+    def routes_to(self, sinks: Sinks, sender: int | None = None) -> Routes:
+        key = self.table.version, sinks, sender
+        if not self._latest or self._latest[0] != key:
+            self._latest = key, Routes(self.table, sinks, self.rng, sender)
         return self._latest[1]
 
     def route(self, packet: Packet, sender: int | None = None, mine: Sequence[Branch] = ()) -> None:
-        for neighbour in self.take_failed():
-            self.table.forget_neighbour(neighbour)
-            self.strategy.on_change()
+        for neighbour in *self.take_failed(), *self._timed_out():
+            self._lose(neighbour)
         asked = tuple(sorted(packet.dsts))
         if self.address in asked:
             self._data_s[packet.src] = self.now
@@ -195,9 +233,10 @@ class Froms(Branching):
         if lost := [sink for sink in onward if not self.table.single.get(sink)]:
             self.give_up(packet, lost, "no_route")
             onward = tuple(sink for sink in onward if sink not in lost)
-        routes = self.routes_to(onward) if onward else None
+        routes = self.routes_to(onward, sender) if onward else None
         action = self._choose(routes) if routes else ()
         for neighbour, _ in action:
+            self.table.note_use(neighbour)
             self.expect_answer(neighbour)
         if action or mine or (lost and self.doubted()):
             self.send(packet, action, sender, self._feedback(asked, routes))

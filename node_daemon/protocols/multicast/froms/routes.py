@@ -40,7 +40,9 @@ class Option:
 class Routes:
     """What a strategy chooses from. Inside, a subset of the sinks is a bit mask."""
 
-    def __init__(self, table: PathSharingTable, sinks: Sinks, rng: Random) -> None:
+    def __init__(
+        self, table: PathSharingTable, sinks: Sinks, rng: Random, sender: int | None = None
+    ) -> None:
         self.sinks = sinks
         self._table = table
         self._rng = rng
@@ -49,6 +51,8 @@ class Routes:
             self._subsets += [(*subset, sink) for subset in self._subsets]
         self._everyone = len(self._subsets) - 1
         self._rows = self._sub_actions()
+        if sender is not None and sinks[1:]:
+            self._leave_out(sender)
         self._whole: dict[int, Q] = {}  # each subset's best value by a single neighbour
         self._best: dict[int, Q] = {}  # and by any number of them
         self._first_parts: dict[int, list[int]] = {}  # of the partitions that give that
@@ -72,6 +76,26 @@ class Routes:
                 if node not in row or learned.total <= row[node].total:
                     row[node] = learned
         return estimates
+
+    def _leave_out(self, sender: int) -> None:
+        """A tree (4.1) never returns to a node, so a packet goes back only from a dead end.
+
+        Otherwise a neighbour that is explored prefers its sender's learned value to its own
+        estimates, and nothing beyond it is ever tried.
+        """
+        onward = 0
+        for index, sink in enumerate(self.sinks):
+            if any(gain >= 0 for node, gain in self._gains(sink).items() if node != sender):
+                onward |= 1 << index
+        for mask, row in enumerate(self._rows):
+            if mask & onward:
+                row.pop(sender, None)
+
+    def _gains(self, sink: int) -> dict[int, float]:
+        """How much nearer to a sink each neighbour is than this node."""
+        row = self._table.single[sink]
+        own = min(q.total for q in row.values())
+        return {node: own - q.total + q.link for node, q in row.items()}
 
     def _solve(self, mask: int) -> None:
         weigh, whole, best = self._table.weigh, self._whole, self._best
@@ -97,7 +121,7 @@ class Routes:
             part = self._rng.choice(self._first_parts[mask])
             least = weigh(self._whole[part])
             equals = [node for node, q in self._rows[part].items() if weigh(q) == least]
-            yield SubAction(self._rng.choice(equals), self._subsets[part])
+            yield SubAction(self._table.longest_unused(equals), self._subsets[part])
             mask ^= part
 
     def _cost_through(self, mask: int, neighbour: int) -> float:
@@ -105,7 +129,7 @@ class Routes:
         return self._table.weigh(action_q(q, rest) if rest else q)
 
     def best(self) -> Action:
-        """The cheapest action. Among equals one is drawn, which spreads the load."""
+        """The cheapest action. Equal neighbours take turns (8.2); equal splits are drawn."""
         return _merged(*self._cheapest(self._everyone))
 
     def through(self, option: Option) -> Action:
@@ -114,28 +138,27 @@ class Routes:
 
     @property
     def options(self) -> list[Option]:
-        """What is worth exploring: the sub-actions that do not lead away from all their sinks.
+        """What is worth exploring: the sub-actions that lower the total cost to their sinks (6.8).
 
-        Shared ones are preferred, since only their values are estimates.
+        A shared one may also leave it as it is, as the best of Figure 1 does. Shared ones are
+        preferred, since only their values are estimates.
         """
-        table = self._table
-        toward: dict[int, int] = {}  # for each neighbour, the sinks that it is no further from
-        for index, sink in enumerate(self.sinks):
-            own = min(q.total for q in table.single[sink].values())
-            for node, q in table.single[sink].items():
-                if q.total <= own + q.link:
-                    toward[node] = toward.get(node, 0) | 1 << index
-
-        def listed(shared: bool) -> list[Option]:
-            return [
-                Option(self, mask, node)
-                for mask, row in enumerate(self._rows)
-                if (mask.bit_count() > 1) == shared
-                for node in row
-                if toward.get(node, 0) & mask
+        gains: list[dict[int, float]] = [{}]  # for each subset, the sum over its sinks
+        for sink in self.sinks:
+            single = self._gains(sink)
+            gains += [single] + [
+                {node: gain + single[node] for node, gain in row.items() if node in single}
+                for row in gains[1:]
             ]
-
-        return listed(shared=True) or listed(shared=False)
+        level = [
+            (mask, node)
+            for mask, row in enumerate(self._rows)
+            for node in row
+            if gains[mask].get(node, -1) >= 0
+        ]
+        shared = [(mask, node) for mask, node in level if mask.bit_count() > 1]
+        nearer = [(mask, node) for mask, node in level if gains[mask][node] > 0]
+        return [Option(self, *each) for each in shared or nearer or level]
 
 
 def _merged(*parts: SubAction) -> Action:

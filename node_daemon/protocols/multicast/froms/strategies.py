@@ -29,14 +29,30 @@ class EpsilonGreedy(Strategy):
 
 
 class DecreasingEpsilonGreedy(Strategy):
+    """A route's true cost comes back one hop with each packet (5.1), so one try is not enough.
+
+    With `follow_up`, a route that was explored is taken again for as long as its cost falls.
+    """
+
     def __init__(self, node: Protocol) -> None:
         super().__init__(node)
         self.epsilon: float = self.params.first_epsilon
+        self._explored: Action = ()  # at the last decision
+        self._falling: SubAction | None = None  # the part of it that has become cheaper since
 
     def choose(self, routes: Routes) -> Action:
-        explores = self.rng.random() < self.epsilon
-        self.epsilon *= self.params.decay
-        return routes.through(self.rng.choice(routes.options)) if explores else routes.best()
+        falling, self._falling = self._falling, None
+        offered = [each for each in routes.options if each.sub_action == falling] if falling else []
+        if not offered:
+            if self.rng.random() < self.epsilon:
+                offered = routes.options
+            self.epsilon *= self.params.decay
+        self._explored = routes.through(self.rng.choice(offered)) if offered else ()
+        return self._explored or routes.best()
+
+    def on_reward(self, sub_action: SubAction, rise: float) -> None:
+        if self.params.follow_up and rise < 0 and sub_action in self._explored:
+            self._falling = sub_action
 
     def on_change(self) -> None:
         self.epsilon = max(self.epsilon, self.params.epsilon)

@@ -1,7 +1,8 @@
 """The path sharing table (6.3), and its pruning (6.4)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import reduce
+from itertools import count
 from operator import attrgetter
 
 from node_daemon.protocols.multicast.froms.costs import Cost
@@ -24,6 +25,8 @@ class PathSharingTable:
         self.weigh: Callable[[Q], float] = lambda q: cost.weigh(q.total, q.battery)
         if type(cost).weigh is Cost.weigh:
             self.weigh = attrgetter("total")  # the same, and faster
+        self._used: dict[int, int] = {}  # for each neighbour, the number of its latest turn
+        self._turns = count()
         self._most_routes = most_routes
         self._learning_rate = learning_rate
 
@@ -32,6 +35,12 @@ class PathSharingTable:
 
     def best(self, sink: int) -> Q | None:
         return min(self.single.get(sink, {}).values(), key=self.weigh, default=None)
+
+    def note_use(self, neighbour: int) -> None:
+        self._used[neighbour] = next(self._turns)
+
+    def longest_unused(self, neighbours: Iterable[int]) -> int:
+        return min(neighbours, key=lambda node: self._used.get(node, -1))
 
     def estimate(self, neighbour: int, sinks: Sinks) -> Q | None:
         """Equation 1, if the neighbour has a route to each of the sinks."""
