@@ -1,39 +1,38 @@
-"""The paper's networks (Table 2), and what is measured on them (7.1.2)."""
+"""The paper's networks: Table 2's field, and Figure 1."""
 
+from itertools import count, pairwise
 from random import Random
-from statistics import fmean, pstdev
 from typing import Any
 
 from controller.experiment.loading import load
-from controller.results.tally import ratio
 from emulator.radio.network import Network
 from emulator.world.topology import reachable
-from hopyard.study import RunView
 
 RANGE_M = 550  # gives the paper's diameter of 5 to 7 hops; at its 300 m, 50 nodes are not connected
 START_S = 20  # by when LMAC's nodes have their slots
 PERIOD_S = 10
 SOURCE = 5  # the first
 CAPACITY_J = 27_000
-_IDLE_W = {"bmac": 0.04005, "lmac": 0.04275}  # a Mica2 that hears nothing
-_OUTLAST = 1.1  # a run is this much longer than the span that is measured
+SLEEP_W = 0.036  # Table 2's
+LOW_SLEEP_W = 48e-6  # 16 uA at 3 V
+_AWAKE_W = 0.117
+_LISTENING = {"bmac": 2.5 / 50, "lmac": 5 / 60}  # the share of its time, for a node that is idle
+_RANDOM = {"kind": "random", "nodes": 50, "area": [2000, 2000], "connected": True}
 
 
-def field(
-    seed: int,
-    *,
-    span_s: int,
-    mac: str = "bmac",
-) -> dict[str, Any]:
-    """A battery lasts an idle node for the run, so the first death comes just after the span."""
-    duration_s = round(span_s * _OUTLAST)
+def idle_w(mac: str, sleep_w: float = SLEEP_W) -> float:
+    """The power of a node that hears nothing."""
+    return sleep_w + _LISTENING[mac] * (_AWAKE_W - sleep_w)
+
+
+def field(seed: int, *, span_s: int, mac: str = "bmac") -> dict[str, Any]:
     return {
-        "duration": duration_s,
+        "duration": span_s,
         "seed": seed,
-        "sample_interval": span_s,
-        "topology": {"kind": "random", "nodes": 50, "area": [2000, 2000], "connected": True},
+        "sample_interval": 2 * PERIOD_S,
+        "topology": dict(_RANDOM),
         "radio": {"mac": mac, "range": RANGE_M, "propagation": {"kind": "nakagami"}},
-        "energy": {"level": _IDLE_W[mac] * duration_s / CAPACITY_J, "capacity": CAPACITY_J},
+        "energy": {"capacity": CAPACITY_J},
         "protocol": "static",
         "traffic": traffic(seed),
     }
@@ -49,7 +48,7 @@ def traffic(seed: int, *, sinks: int = 3, sources: int = 1) -> list[dict[str, An
     ]
 
 
-def weak_batteries(seed: int, *, span_s: int, count: int) -> dict[int, float]:
+def weak_batteries(seed: int, *, span_s: int, failing: int) -> dict[int, float]:
     """Levels with which some nodes die early (8.2). No set is drawn that would cut a sink off."""
     graph = Network(load(field(seed, span_s=span_s)).world).graph(0)
     sinks, source = range(3), SOURCE
@@ -59,89 +58,45 @@ def weak_batteries(seed: int, *, span_s: int, count: int) -> dict[int, float]:
     for node in rng.sample(spare, len(spare)):
         dead = {*levels, node}
         rest = {n: [other for other in near if other not in dead] for n, near in graph.items()}
-        if len(levels) < count and set(sinks) <= reachable(source, rest.__getitem__):
-            levels[node] = rng.uniform(0.1, 0.9) * span_s * _IDLE_W["bmac"] / CAPACITY_J
+        if len(levels) < failing and set(sinks) <= reachable(source, rest.__getitem__):
+            levels[node] = rng.uniform(0.1, 0.9) * span_s * idle_w("bmac") / CAPACITY_J
     return levels
 
 
-def sample(run: RunView) -> dict[str, float]:
-    nodes = run.nodes
-    used_j, control = [node.energy_j for node in nodes], sum(node.control_frames for node in nodes)
+def draining(mac: str, sleep_w: float, span_s: int) -> dict[str, float]:
+    """A full battery that lasts an idle node for the span, so that a busy one dies within it."""
+    return {"sleep": sleep_w, "capacity": idle_w(mac, sleep_w) * span_s}
+
+
+def lossless(seed: int) -> dict[str, Any]:
+    """Table 2's field with the perfect links of 5.1, and as many packets as in 2,000 s."""
+    return _perfect(_RANDOM, SOURCE, [0, 1, 2]) | {"seed": seed, "radio": {"range": RANGE_M}}
+
+
+def trunk(hops: int) -> dict[str, Any]:
+    """Each sink has a path of so many hops, and they can share one that is a hop longer.
+
+    With 3, this is Figure 1:
+
+    +-- o -- o -- 1
+    |        |    |
+    0 - o -- o -- o
+    |             |
+    +-- o -- o -- 2
+    """
+    fresh = count(3)
+    upper, lower = ([0, *(next(fresh) for _ in range(hops - 1)), sink] for sink in (1, 2))
+    shared = [0, *(next(fresh) for _ in range(hops))]
+    links = [*pairwise(upper), *pairwise(lower), *pairwise(shared)]
+    links += [(shared[-1], 1), (shared[-1], 2), (upper[2], shared[2])]
+    return _perfect({"kind": "links", "links": [list(link) for link in links]}, 0, [1, 2])
+
+
+def _perfect(topology: dict[str, Any], source: int, sinks: list[int]) -> dict[str, Any]:
     return {
-        "energy": sum(used_j),
-        "spread": pstdev(used_j),
-        "data": count_data(run),
-        "frames": count_data(run) + control,
-    }
-
-
-def measure(run: RunView) -> dict[str, float | None]:
-    """All but the first death is taken at the end of the span."""
-    ((span_s, figures),) = run.samples.items()
-    packets = [packet for packet in run.packets if packet.sent_s < span_s - PERIOD_S]
-    idle_j = _IDLE_W[run.scenario["radio"]["mac"]] * span_s * run.summary["nodes"]
-    return {
-        **figures,
-        "delivery": ratio(sum(each.outcome == "delivered" for each in packets), len(packets)),
-        "above_idle": figures["energy"] - idle_j,
-    }
-
-
-def draining(seed: int, *, span_s: int) -> dict[str, Any]:
-    """For 10.1.2. The same joules, but as a full battery, since the cost reads its level."""
-    scenario = field(seed, span_s=span_s, mac="lmac")
-    energy = {"capacity": _IDLE_W["lmac"] * scenario["duration"]}
-    return scenario | {"energy": energy, "sample_interval": 1}
-
-
-def sample_batteries(run: RunView) -> float:
-    capacity_j = _IDLE_W["lmac"] * run.summary["duration_s"]
-    return fmean(node.battery for node in run.nodes) * capacity_j
-
-
-def measure_batteries(run: RunView) -> dict[str, float]:
-    """The mean joules left at the first death, carried on from the last two samples before it."""
-    death_s, left_j = run.summary["first_death_s"], run.samples
-    assert death_s
-    last_s = int(death_s)
-    return {"left": left_j[last_s] + (left_j[last_s] - left_j[last_s - 1]) * (death_s - last_s)}
-
-
-def small(seed: int) -> dict[str, Any]:
-    """For 9.1: 15 nodes without loss, and 2 or 3 sinks, three hops from the source if possible."""
-    scenario: dict[str, Any] = {
         "duration": 200,
-        "seed": seed,
         "sample_interval": 50,
-        "topology": {"kind": "random", "nodes": 15, "area": [900, 900], "connected": True},
+        "topology": dict(topology),
         "protocol": "static",
-    }
-    import networkx as nx  # slow to import, and listing studies does without
-
-    links = Network(load(scenario).world).graph(0)
-    graph = nx.Graph({node: list(near) for node, near in links.items()})
-    source = min(nx.periphery(graph))
-    hops = nx.shortest_path_length(graph, source)
-    drawn = Random(seed).sample(sorted(graph), len(graph))
-    dsts = sorted(drawn, key=lambda node: -min(hops[node], 3))[: 2 + seed % 2]
-    return scenario | {"traffic": [{"src": source, "dst": dsts, "rate": 1, "size": 8}]}
-
-
-def count_data(run: RunView) -> int:
-    return run.summary["data_frames"]
-
-
-def measure_tree(run: RunView) -> dict[str, float | None]:
-    """`settled` is the transmissions for each of the last 50 packets."""
-    (flow,) = run.summary["flows"]
-    best = flow["best_tree"]
-    assert best
-    assert flow["src"] is not None
-    learned = run.protocol(flow["src"]).show_gauges().get("tree_cost")
-    settled = (run.summary["data_frames"] - run.samples[150]) / (run.now - 150)
-    return {
-        "best": best,
-        "settled": settled,
-        "learned": learned,
-        "optimal": None if learned is None else float(learned == best),
+        "traffic": [{"src": source, "dst": sinks, "rate": 1, "size": 8}],
     }
