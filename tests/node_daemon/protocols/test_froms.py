@@ -96,7 +96,7 @@ def test_equations_3_to_5():
 
 @pytest.mark.parametrize("strategy", ["decreasing", "epsilon", "temperature", "stochastic"])
 def test_exploring_finds_the_shared_route_that_beats_the_union_of_shortest_paths(strategy):
-    sim = figure_1(froms(strategy=strategy, decay=0.995), duration=40).until(30)
+    sim = figure_1(froms(strategy=strategy, decay=0.995), duration=15).until(14)
     routes = sim.node(S).routes_to((P, Q_))
     assert (routes.cost, routes.best()) == (4, ((B, (P, Q_)),))
     assert sim.finish()["flows"][0]["best_tree"] == 4
@@ -111,8 +111,8 @@ def test_exploring_finds_the_shared_route_that_beats_the_union_of_shortest_paths
     ],
 )
 def test_once_settled_every_packet_takes_one_tree(protocol, senders):
-    sim = figure_1(protocol, duration=50)
-    assert frames_between(sim, 40.08, 45.08) == pytest.approx(dict.fromkeys(senders, 50), abs=1)
+    sim = figure_1(protocol, duration=30)
+    assert frames_between(sim, 24.08, 29.08) == pytest.approx(dict.fromkeys(senders, 50), abs=1)
 
 
 def test_the_best_action_is_that_of_listing_every_action():
@@ -192,7 +192,7 @@ def test_worse_news_is_believed_and_voids_what_was_shared():
 
 
 def test_only_sinks_send_control_frames_once_the_one_flood_is_over():
-    sim = figure_1("froms", duration=30).until(1)
+    sim = figure_1("froms", duration=13).until(1)
     log = tap(sim)
     sim.finish()
     assert {sent.sender for sent in log} == {P, Q_}

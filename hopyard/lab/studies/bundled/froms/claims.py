@@ -37,7 +37,7 @@ _SAVINGS: tuple[tuple[str, str, float | Band], ...] = (
 _IDLE = "Idling takes so much energy that a protocol which sent nothing would fall short too."
 _FLOODS = (
     "FROMS saves more than was published. Most of the rivals' frames are their regular floods, "
-    "which lost data does nothing to shorten."
+    "and it does without those."
 )
 
 
