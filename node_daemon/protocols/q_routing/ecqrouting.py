@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from node_daemon.api import Edge, Flow, Fraction, Frame, Packet, Seconds, Timer, param
 from node_daemon.protocols.parts.seen import Seen
-from node_daemon.protocols.q_routing.audience import Audience
+from node_daemon.protocols.q_routing.audience import BROAD, Audience
 from node_daemon.protocols.q_routing.equations import damped_rate, learn, path_cost
 from node_daemon.protocols.q_routing.kalman import Kalman
 from node_daemon.protocols.q_routing.messages import (
@@ -23,7 +22,8 @@ from node_daemon.protocols.q_routing.messages import (
     Header,
     Probe,
 )
-from node_daemon.protocols.q_routing.router import Entry, LinkValues, QRouter, Trip
+from node_daemon.protocols.q_routing.paths import Destination, PathEntry, depth_by, is_dead_end
+from node_daemon.protocols.q_routing.router import LinkValues, QRouter, Trip
 
 # For a flow that no organisation describes. These are the defaults of a scenario's edge.
 PLAIN_EDGE = Edge("source", "sink", 1.0, 0.02, 200e3, 1.0, 1.0, ((0.0, 1.0), (1.0, 0.0)))
@@ -31,29 +31,6 @@ PLAIN_EDGE = Edge("source", "sink", 1.0, 0.02, 200e3, 1.0, 1.0, ((0.0, 1.0), (1.
 HOLD_INTERVALS = 3  # of the longest, for which an entry is kept
 CHECKS_PER_INTERVAL = 4  # of the shortest
 WORTH_A_DETOUR = 0.05  # of performance
-
-
-@dataclass(slots=True)
-class PathEntry(Entry):
-    wave: int = 0
-    poisoned: bool = False
-    response_s: float = 0.0
-    bandwidth_bps: float = 0.0
-    delivery: float = 1.0  # from the neighbour onward
-    model: Kalman | None = None
-
-
-@dataclass(slots=True)
-class Destination:
-    """This node's part in one destination's exploration."""
-
-    touched_at: float
-    wave: int = -1
-    strayed: int = 0  # the least among the copies of that wave
-    carried_at: float = -math.inf  # when data for it last passed
-    carried_since_wave: bool = False
-    calls: int = 0  # since the last wave
-    call: Timer | None = None
 
 
 class EcqRouting(QRouter[PathEntry]):
@@ -71,6 +48,7 @@ class EcqRouting(QRouter[PathEntry]):
         min_interval: Seconds = param(1.0, "between a destination's waves", above=0)
         max_interval: Seconds = param(60.0, "between them; an entry holds for three", above=0)
         jitter: Seconds = param(0.1, "a wave waits at a node for half to all of this", at_least=0)
+        missed: int = param(3, "waves in a row, after which a neighbour's value lapses", at_least=1)
 
         def __post_init__(self) -> None:
             if self.max_interval < self.min_interval:
@@ -146,7 +124,7 @@ class EcqRouting(QRouter[PathEntry]):
         if self.audience.is_due(self.now):
             self.explorations += 1
             width = self.audience.begin_wave(self.now, self.params.max_hops)
-            path = self.address, 0, PERCENT, 0, None, MYRIAD
+            path = self.address, 0, PERCENT, 0, None, MYRIAD, 0
             self.send_pair(self.address, round(self.now * 1000), width, 0, path)
         self.plan_check(self.params.min_interval / CHECKS_PER_INTERVAL * self.rng.uniform(0.5, 1))
 
@@ -184,13 +162,16 @@ class EcqRouting(QRouter[PathEntry]):
     def take_advert(self, neighbour: int, advert: Advert) -> None:
         if advert.dst == self.address:
             return
-        self.update(neighbour, advert)
         state = self.destination(advert.dst)
         if advert.wave > state.wave:
+            for entry in self.table.get(advert.dst, {}).values():
+                # A wave that goes everywhere mostly answers a call: some way has broken.
+                entry.missed += self.params.missed if advert.width >= self.params.max_hops else 1
             state.wave, state.strayed, state.calls = advert.wave, advert.strayed, 0
             self.after(self.pause(), self.pass_on, advert)
         elif advert.wave == state.wave:
             state.strayed = min(state.strayed, advert.strayed)
+        self.update(neighbour, advert)
         self.release_waiting()
 
     def update(self, neighbour: int, advert: Advert) -> None:
@@ -210,7 +191,8 @@ class EcqRouting(QRouter[PathEntry]):
         trust = learn(self.learned_confidence(entry), advert.confidence / PERCENT, alpha)
         rate = damped_rate(entry.q, advert.q / MICRO, target, trust, alpha, params.damping)
         entry.q = learn(entry.q, target, rate * trust)
-        entry.confidence, entry.updated_at, entry.wave = trust, self.table_time(), advert.wave
+        entry.confidence, entry.updated_at, entry.missed = trust, self.table_time(), 0
+        entry.depth, entry.in_use = advert.depth, advert.strayed == 0
         entry.response_s, entry.bandwidth_bps = response_s, bandwidth_bps
         entry.delivery, entry.poisoned = advert.delivery / MYRIAD, advert.next_hop == self.address
         if entry.model:
@@ -219,7 +201,10 @@ class EcqRouting(QRouter[PathEntry]):
             entry.model = Kalman.starting_at(target, self.now)
 
     def pass_on(self, heard: Advert) -> None:
-        """Once a wave, if this node is near enough to one that has lately carried data."""
+        """Once a wave, if this node has lately carried data, or is on a way round one that has.
+
+        A wave that is wider than usual looks for a source, which may be in any dead end.
+        """
         dst, state = heard.dst, self.destination(heard.dst)
         hop = self.best(dst)
         if hop is None or state.wave != heard.wave or self.is_asleep():
@@ -227,13 +212,16 @@ class EcqRouting(QRouter[PathEntry]):
         lately = self.table_time() - state.carried_at < HOLD_INTERVALS * self.params.min_interval
         strayed = 0 if lately or state.carried_since_wave else state.strayed + 1
         state.carried_since_wave = False
-        entry = self.table[dst][hop]
-        if strayed <= heard.width and not entry.poisoned:
+        entry, entries = self.table[dst][hop], self.table[dst].values()
+        if strayed and heard.width <= BROAD and is_dead_end(entries):
+            return
+        if strayed <= heard.width and not (entry.poisoned or self.lapsed_for(hop, entry)):
             path = (
                 *(hop, round(entry.q * MICRO)),
                 max(1, round(PERCENT * self.learned_confidence(entry))),
                 *(round(entry.response_s * MICRO), math.ceil(entry.bandwidth_bps)),
                 round(MYRIAD * max(self.deliveries(dst).values(), default=0)),
+                depth_by(entries),
             )
             self.send_pair(dst, heard.wave, heard.width, strayed, path)
 
@@ -280,14 +268,23 @@ class EcqRouting(QRouter[PathEntry]):
     def is_sound(self, neighbour: int, entry: PathEntry) -> bool:
         return not (entry.poisoned or self.links[neighbour].rests)
 
+    def lapsed_for(self, neighbour: int, entry: PathEntry) -> int:
+        """In waves, or 0. A lost broadcast is no news of a path, unless unicasts failed too."""
+        allowed = 1 if self.links[neighbour].rests else self.params.missed
+        return entry.missed if entry.missed >= allowed else 0
+
     def rank(self, neighbour: int, entry: PathEntry) -> tuple[Any, ...]:
-        """A poisoned way is the last resort. Values of different waves cannot be compared."""
-        return self.links[neighbour].resting_until > self.now, entry.poisoned, -entry.wave, entry.q
+        """Section 2's least cost, among the ways that still hold. A poisoned one comes last."""
+        resting = self.links[neighbour].resting_until > self.now
+        return resting, entry.poisoned, self.lapsed_for(neighbour, entry), entry.q
 
     def deliveries(self, dst: int) -> dict[int, float]:
-        """The probability of arriving, through each neighbour of the first rank."""
+        """The probability of arriving, through each sound neighbour that has the latest news.
+
+        An older figure may rest on this node's own.
+        """
         row = self.table[dst]
-        grades = {hop: self.rank(hop, entry)[:-1] for hop, entry in row.items()}
+        grades = {hop: (*self.rank(hop, entry)[:2], entry.missed) for hop, entry in row.items()}
         first = min(grades.values())
         return {
             hop: self.links[hop].delivery(self.now) * row[hop].delivery

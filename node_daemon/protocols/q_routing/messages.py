@@ -33,6 +33,7 @@ class Advert(NamedTuple):
     response_us: int
     bandwidth_bps: int | None  # None from the destination itself
     delivery: int  # in ten-thousandths
+    depth: int  # the fewest hops to the destination, by any path
 
 
 class Call(NamedTuple):

@@ -27,6 +27,50 @@ def wired(*pairs):
     return links(*pairs) | {"wired": True}
 
 
+def hear_wave(node, wave, neighbours, width=1):
+    """From neighbours on the way to node 9. The lower the address, the quicker its path."""
+    for neighbour in neighbours:
+        node.hear(neighbour)
+        path = 9, 0, 100, neighbour * 10_000, None, 10_000, 1
+        node.take_advert(neighbour, Advert(ADVERT, 9, wave, width, 0, node.now * 1e6, *path))
+    return node.best(9)
+
+
+# Section 2
+
+
+@pytest.mark.parametrize(("params", "hops"), [({}, [1, 1, 1, 2]), ({"missed": 1}, [1, 2, 2, 2])])
+def test_the_quickest_path_is_kept_until_its_neighbour_has_missed_several_waves(params, hops):
+    node = Sim(protocol=ecq(**params)).until(1).node(0)
+    heard = [(1, 2), (2,), (2,), (2,)]
+    assert [hear_wave(node, *each) for each in enumerate(heard)] == hops
+    assert hear_wave(node, 4, (1, 2)) == 1
+
+
+@pytest.mark.parametrize(("failures", "width"), [(2, 1), (0, 64)])
+def test_one_missed_wave_is_enough_after_failures_or_if_it_went_everywhere(failures, width):
+    sim = Sim(protocol=ecq()).until(1)
+    node = sim.node(0)
+    hear_wave(node, 0, (1, 2))
+    for _ in range(failures):
+        node.note_failure(1)
+    node.after(1, lambda: None)
+    assert sim.until(3).node(0).best(9) == 1
+    assert hear_wave(node, 1, (2,), width) == 2
+
+
+def test_a_value_that_has_lapsed_is_not_passed_on_as_news():
+    sim = Sim(protocol=ecq()).until(1)
+    node, log = sim.node(0), tap(sim)
+    hear_wave(node, 0, (2,), width=4)
+    for wave in range(1, 5):
+        sim.until(1 + wave)
+        node.hear(3)
+        node.take_advert(3, Advert(ADVERT, 9, wave, 4, 0, 0, 0, 0, 100, 0, None, 10_000, 3))
+    sim.until(7)
+    assert [advert.wave for _, sender, advert in adverts(log) if sender == 0] == [0, 1, 2]
+
+
 # Section 3
 
 
@@ -59,7 +103,7 @@ def test_a_node_never_rates_a_path_above_the_neighbour_that_it_rests_on(damped, 
     node.hear(1).pairs_s_per_bit = (1e-15,)
     for q in (0.3, 0.3, 0.3, 1.9):
         response_us = round((q + 0.1) * 20_000)
-        node.update(1, Advert(ADVERT, 9, 1, 1, 0, 10**6, 9, q * 1e6, 100, response_us, None, 1))
+        node.update(1, Advert(ADVERT, 9, 1, 1, 0, 10**6, 9, q * 1e6, 100, response_us, None, 1, 1))
     assert (node.table[9][1].q > 1.9) == damped
 
 
@@ -67,8 +111,8 @@ def test_a_node_never_rates_a_path_above_the_neighbour_that_it_rests_on(damped, 
 def test_packet_pairs_find_the_bottleneck_of_the_quicker_path(probing, relay, monkeypatch):
     if not probing:
         monkeypatch.setattr(Link, "time_pair", lambda *args: None)
-    narrow, far = {"link": [1, 3], "bandwidth": 100e3}, {"link": [2, 3], "delay": "20ms"}
-    topology = wired([0, 1], narrow, [0, 2], far)
+    narrow, far = {"link": [1, 3], "bandwidth": 100e3}, {"link": [0, 2], "delay": "45ms"}
+    topology = wired({"link": [0, 1], "delay": "20ms"}, narrow, far, [2, 3])
     node = Sim(topology=topology, protocol=ecq(), traffic=flow(0, 3, 1, size=8)).until(9).node(0)
     assert node.best(3) == relay
     if probing:  # the MAC adds 8 bytes to each 64
@@ -163,6 +207,21 @@ def test_exploration_narrows_and_slows_as_confidence_grows(kalman):
     assert gaps[-1] > 10
 
 
+@pytest.mark.parametrize("directed", [True, False])
+def test_later_waves_take_in_a_way_round_and_leave_out_dead_ends(directed, monkeypatch):
+    """The path is 0 - 1 - 2, and 3 a way round its last link. 4 to 7 hang on its ends, in pairs."""
+    if not directed:
+        monkeypatch.setattr(ecqrouting, "is_dead_end", lambda entries: False)
+    pockets = [0, 4], [0, 5], [4, 5], [2, 6], [2, 7], [6, 7]
+    topology = links([0, 1], [1, 2], [1, 3], [3, 2], *pockets)
+    sim = Sim(duration=40, topology=topology, protocol=ecq(), traffic=flow(0, 2, 2))
+    log = tap(sim)
+    sim.finish()
+    assert {sender for time, sender, _ in adverts(log) if time < 1} == set(range(8))
+    later = {sender for time, sender, _ in adverts(log) if time > 5}
+    assert later == set(range(4 if directed else 8))
+
+
 def test_without_the_confidence_on_data_exploration_stays_wide_and_frequent(monkeypatch):
     report = audience.Audience.report
     monkeypatch.setattr(audience.Audience, "report", lambda a, src, _, now: report(a, src, 0, now))
@@ -208,7 +267,8 @@ def test_a_source_that_no_destination_expects_calls_for_a_wave():
 def figure_7(**params):
     """Sources 0 and 1 reach 5 and 6 by relay 2, which cannot carry both, or by the slower 3."""
     near = [[0, 2], [1, 2], {"link": [2, 4], "bandwidth": 300e3}]
-    far = [[0, 3], [1, 3], {"link": [3, 4], "bandwidth": 300e3, "delay": "30ms"}]
+    far = [{"link": [source, 3], "delay": "30ms"} for source in (0, 1)]
+    far += [{"link": [3, 4], "bandwidth": 300e3}]
     edges = [
         {"from": "s1", "to": "d1", "priority": 0.9, "rate": 11, "size": 2000},
         {"from": "s2", "to": "d2", "priority": 0.3, "rate": 11, "size": 2000},
@@ -237,10 +297,10 @@ def test_the_high_priority_pair_explores_more_and_takes_the_free_path():
 def lossy_shortcut(curve, **params):
     """The quick path loses a fifth of its frames, and the slow one none."""
     edge = {"from": "a", "to": "b", "rate": 20, "performance": curve}
-    far = {"link": [2, 3], "delay": "30ms"}
+    far = {"link": [0, 2], "delay": "30ms"}
     sim = Sim(
         duration=30,
-        topology=wired([0, 1], [1, 3], [0, 2], far),
+        topology=wired([0, 1], [1, 3], far, [2, 3]),
         protocol=ecq(**params),
         organisation={"roles": {"a": 0, "b": 3}, "edges": edge},
         events=event(3, "set_link", link=[0, 1], loss=0.15, one_way=True),
