@@ -1,18 +1,21 @@
-"""A sweep for each experiment of section 6."""
+"""The sweeps for each experiment of section 6.
+
+A run of the paper's length takes up to minutes, so each curve has only the points that the text
+gives a figure for. Where a point needs other protocols than the rest, it is in `NAME-more`.
+"""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 from hopyard.lab.studies.bundled.ecqrouting import networks as net
 from hopyard.lab.studies.bundled.ecqrouting.measures import measure, sample
-from hopyard.lab.studies.bundled.ecqrouting.networks import Settings, sleeping, timed
+from hopyard.lab.studies.bundled.ecqrouting.networks import Settings, sleeping, timed, unstable
 from hopyard.study import Sweep
-
-T = TypeVar("T")
 
 ECQ, NO_KALMAN, OLSR, DSDV, CQ = "eCQ", "eCQ, no Kalman", "OLSR", "DSDV", "CQ"
 PRIORITY, LOSS, BOTH = "eCQ + priority", "eCQ + loss", "eCQ + both"
-FEEDBACK = "OLSR + feedback"
+CENTRED, STATIC = "eCQ + centred priority", "Static"
+MEAN_PRIORITY = 0.6  # of CASA's four edges
 
 
 def aged(label: str) -> str:
@@ -25,94 +28,112 @@ PROTOCOLS: dict[str, Settings] = {
     ECQ: _ECQ,
     NO_KALMAN: _ECQ | {"kalman": False},
     PRIORITY: _ECQ | {"priority": True},
+    # With 3.4's threshold of 0.5, the formula of 5.5.1 can only make a pair explore less.
+    CENTRED: _ECQ | {"priority": True, "threshold": 0.5 / MEAN_PRIORITY},
     LOSS: _ECQ | {"message_loss": True},
     BOTH: _ECQ | {"priority": True, "message_loss": True},
-    FEEDBACK: {"name": "olsr", "link_feedback": True},
+    STATIC: {"name": "static"},
     **{label: {"name": name} for label, name in _BASELINES.items()},
     **{aged(label): {"name": name, "age_in_sleep": True} for label, name in _BASELINES.items()},
 }
 
-FOUR = (ECQ, OLSR, DSDV, CQ)
-SLEEPERS = (*FOUR, aged(OLSR), NO_KALMAN, aged(DSDV), aged(CQ))
+TWO, FOUR = (ECQ, OLSR), (ECQ, OLSR, DSDV, CQ)
+TWO_ASLEEP = (*TWO, aged(OLSR))
+FOUR_ASLEEP = (*TWO_ASLEEP, aged(DSDV), aged(CQ))
+
 FLOOD_RATE, TRICKLE_RATE = 180, 4  # a second, of 1 kbit each
+CROWD_RATE = 12  # for each of 100 sources: more than even ten destinations can take
 CASA_RATES = (100, 25, 20, 5)
+AS_PRINTED = 0.002  # the "0.2%" of 6.4.1
+BRIEF_S = 0.001
+SEEDS = 3
 
 
 def _sweep(
-    protocols: Sequence[str], factor: str, points: Mapping[Any, Settings], seeds: int
+    protocols: Sequence[str], factor: str, points: Mapping[Any, Settings], seeds: int = SEEDS
 ) -> Sweep:
-    radio = {"radio": net.radio(net.CNAS_SPEED)}
     return Sweep(
         net.BASE,
         {label: PROTOCOLS[label] for label in protocols},
-        {factor: {label: radio | settings for label, settings in points.items()}},
+        {factor: {x: {"radio": net.radio()} | settings for x, settings in points.items()}},
         range(1, seeds + 1),
         measure=measure,
         sample=sample,
     )
 
 
-def _unstable(failing: float, share: float = 1) -> Settings:
-    failures = {"link_failures": {"probability": failing}}
-    return {"radio": net.radio(net.CASA_SPEED * share) | failures}
+def _awake(full: bool) -> dict[str, Sweep]:
+    line_s, span_s = (150, 150) if full else (20, 4)
+    lines = {n: timed(net.line(n, FLOOD_RATE), line_s) for n in (1, 10)}
+    longer = {10: timed(net.line(10, FLOOD_RATE, hops=3), line_s)}
+    grids = {side**2: timed(net.corners(side, FLOOD_RATE), span_s) for side in (2, 5, 10)}
+    density = {n: timed(net.dense(n, FLOOD_RATE), span_s) for n in (50, 200)}
+    heads = {n: timed(net.many_heads(n, CROWD_RATE), span_s) for n in (1, 10)}
+    return {
+        "line": _sweep(FOUR, "neighbours", lines),
+        "line-more": _sweep([STATIC], "neighbours", {1: lines[1]}),
+        "line-longer": _sweep(TWO, "neighbours", longer),
+        "grid": _sweep(FOUR, "nodes", grids),
+        "density": _sweep(TWO, "nodes", density),
+        "destinations": _sweep(TWO, "heads", heads),
+    }
+
+
+def _asleep(full: bool) -> dict[str, Sweep]:
+    wakes, long_cycle_s = (10, (60, 240)) if full else (1, (20, 40))
+    lines = {n: sleeping(net.line(n, TRICKLE_RATE), 20, 40, wakes) for n in (1, 10)}
+    grids = {n**2: sleeping(net.corners(n, TRICKLE_RATE), *long_cycle_s, wakes) for n in (2, 10)}
+    sparse, dense = ({n: sleeping(net.dense(n, TRICKLE_RATE), 20, 40, wakes)} for n in (25, 150))
+    return {
+        "line-asleep": _sweep((*FOUR_ASLEEP, NO_KALMAN, DSDV, CQ), "neighbours", lines, 10),
+        "grid-asleep": _sweep(TWO_ASLEEP, "nodes", grids),
+        "density-asleep": _sweep(FOUR_ASLEEP, "nodes", sparse),
+        **({"density-asleep-more": _sweep(TWO_ASLEEP, "nodes", dense)} if full else {}),
+    }
+
+
+def _unstable(full: bool) -> dict[str, Sweep]:
+    """The paper gives these runs no length."""
+    span_s, wakes = (30, 10) if full else (5, 1)
+    casa, trickle = net.diagonals(CASA_RATES), net.diagonals((TRICKLE_RATE,) * 4)
+
+    def awake(outage_s: float, *failing: float) -> Sweep:
+        points = {p: timed(casa | unstable(p, outage_s), span_s) for p in failing}
+        return _sweep((*FOUR, NO_KALMAN), "failing", points)
+
+    def asleep(outage_s: float) -> Sweep:
+        point = sleeping(trickle | unstable(0.2, outage_s), 20, 40, wakes)
+        return _sweep(FOUR_ASLEEP, "failing", {0.2: point})
+
+    return {
+        "unstable": awake(1, AS_PRINTED, 0.2, 0.5),
+        "unstable-brief": awake(BRIEF_S, 0.2, 0.5),
+        "unstable-asleep": asleep(1),
+        "unstable-asleep-brief": asleep(BRIEF_S),
+    }
+
+
+def _priority(full: bool) -> dict[str, Sweep]:
+    """Only 6.4.1 has a length in the paper. A share of 1 is run to check the premise."""
+    span_s, radar_s = (150, 10) if full else (5, 2)
+
+    def casa(*shares: float) -> dict[float, Settings]:
+        flows = net.diagonals((32,) * 4)
+        return {x: timed(flows | unstable(AS_PRINTED, share=x), span_s) for x in shares}
+
+    def radars(nodes: int, *shares: float) -> dict[float, Settings]:
+        return {x: timed(net.radar_field(nodes, x), radar_s) for x in shares}
+
+    found = {
+        "priority": _sweep((ECQ, PRIORITY, CENTRED), "share", casa(0.42, 0.7)),
+        "priority-more": _sweep([ECQ], "share", casa(1)),
+        "curves": _sweep((*FOUR, PRIORITY, LOSS, BOTH), "share", radars(16, 0.3, 0.45)),
+        "curves-more": _sweep([ECQ], "share", radars(16, 1)),
+    }
+    if full:
+        found["curves-160"] = _sweep((PRIORITY, OLSR), "share", radars(160, 0.3, 0.45))
+    return found
 
 
 def sweeps(full: bool) -> dict[str, Sweep]:
-    def size(default: T, papers: T) -> T:
-        return papers if full else default
-
-    span_s, seeds, more_seeds = size(8, 150), size(2, 10), size(2, 20)
-    neighbours = size([1, 10], list(range(1, 11)))
-    sides = size([2, 5, 10], list(range(2, 11)))
-    failing = size([0, 0.2, 0.5], [tenths / 10 for tenths in range(9)])
-    sleepers: Sequence[str] = size(SLEEPERS[:5], SLEEPERS)
-    wakes = size(1, 10)
-
-    line = {n: timed(net.line(n, FLOOD_RATE), span_s) for n in neighbours}
-    grids = {side**2: timed(net.corners(side, FLOOD_RATE), span_s) for side in sides}
-    density = {
-        n: timed(net.dense(n, FLOOD_RATE), span_s) for n in size([50, 200], [*range(25, 226, 25)])
-    }
-    heads = {n: timed(net.many_heads(n, 3), span_s) for n in size([1, 10], [*range(1, 11)])}
-
-    line_asleep = {n: sleeping(net.line(n, TRICKLE_RATE), 20, 40, size(2, 10)) for n in neighbours}
-    cycle_s = size((20, 40), (60, 240))
-    grids_asleep = {
-        side**2: sleeping(net.corners(side, TRICKLE_RATE), *cycle_s, wakes) for side in sides
-    }
-    density_asleep = {
-        n: sleeping(net.dense(n, TRICKLE_RATE), 20, 40, wakes)
-        for n in size([25, 150], [*range(25, 251, 25)])
-    }
-
-    casa = net.diagonals(CASA_RATES)
-    unstable = {p: timed(casa | _unstable(p), span_s) for p in failing}
-    trickle = net.diagonals((TRICKLE_RATE,) * 4)
-    unstable_asleep = {
-        p: sleeping(trickle | _unstable(p), 20, 40, wakes) for p in size(failing[1:], failing)
-    }
-    priority = {
-        share: timed(net.diagonals((32,) * 4) | _unstable(0.2, share), span_s)
-        for share in size([0.42, 0.7], [0.3, 0.42, 0.55, 0.7, 0.85, 1])
-    }
-    shares = size([0.35, 0.5], [0.15, 0.25, 0.35, 0.4, 0.5, 0.6, 1])
-    variants = (ECQ, PRIORITY, LOSS, BOTH, *FOUR[1:])
-
-    def curves(nodes: int) -> Sweep:
-        points = {share: timed(net.radar_field(nodes, share), size(4, 150)) for share in shares}
-        return _sweep(variants, "share", points, seeds)
-
-    return {
-        "line": _sweep(FOUR, "neighbours", line, size(3, 10)),
-        "grid": _sweep(FOUR, "nodes", grids, seeds),
-        "density": _sweep(FOUR, "nodes", density, more_seeds),
-        "destinations": _sweep(FOUR, "heads", heads, more_seeds),
-        "line-asleep": _sweep(SLEEPERS, "neighbours", line_asleep, size(3, 10)),
-        "grid-asleep": _sweep(sleepers, "nodes", grids_asleep, seeds),
-        "density-asleep": _sweep(sleepers, "nodes", density_asleep, more_seeds),
-        "unstable": _sweep((ECQ, NO_KALMAN, OLSR, FEEDBACK, DSDV, CQ), "failing", unstable, seeds),
-        "unstable-asleep": _sweep(sleepers, "failing", unstable_asleep, seeds),
-        "priority": _sweep((PRIORITY, *FOUR), "share", priority, seeds),
-        "curves": curves(16),
-        **({"curves-160": curves(160)} if full else {}),
-    }
+    return _awake(full) | _asleep(full) | _unstable(full) | _priority(full)

@@ -2,15 +2,14 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
+from hopyard.lab.studies.bundled.ecqrouting.curves import BANDWIDTH, RESPONSE, Curves
 from hopyard.lab.studies.bundled.ecqrouting.experiments import FOUR, PROTOCOLS
-from hopyard.lab.sweeps.results import SweepResults
 from hopyard.study import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-BANDWIDTH, RESPONSE = "application_bandwidth_bps", "response_time_s"
 _ORDER = dict.fromkeys([*FOUR, *PROTOCOLS])  # so that these four look the same in every figure
 _Y_LABELS = {
     BANDWIDTH: "Bandwidth (kbit/s)",
@@ -38,30 +37,28 @@ FIGURES = {
         Panel("line-asleep", "6.2.1", "Neighbours at each end", RESPONSE),
         Panel("grid-asleep", "6.2.2", "Nodes in the grid", RESPONSE),
         Panel("density-asleep", "6.2.3", "Nodes in one area", RESPONSE),
-        Panel("unstable-asleep", "6.3", "Probability of link failure", RESPONSE),
     ],
     "casa": [
-        Panel("unstable", "6.3", "Probability of link failure", BANDWIDTH),
+        Panel("unstable", "6.3, outages of 1 s", "Probability of link failure", BANDWIDTH),
+        Panel("unstable-brief", "6.3, outages of 1 ms", "Probability of link failure", BANDWIDTH),
         Panel("priority", "6.4.1", "Share of the bandwidth", "utility"),
         Panel("curves", "6.4.2, 16 nodes", "Messages lost", "performance"),
-        Panel("curves-160", "6.4.2, 160 nodes", "Messages lost", "performance"),
     ],
 }
 
 
-def _draw(axes: "Axes", results: SweepResults, panel: Panel, order: list[str]) -> None:
-    """Each run is a dot, and a line joins the means: two seeds make no useful interval."""
+def _draw(axes: "Axes", curves: Curves, panel: Panel, order: list[str]) -> None:
+    """Each run is a dot, and a line joins the means: three seeds make wide intervals."""
     from hopyard.lab.figures.style import log_ticks, series_style
 
-    factor, scale = results.factors[1], 1e-3 if panel.metric == BANDWIDTH else 1
-    for protocol in map(str, results.labels("protocol")):
+    scale = 1e-3 if panel.metric == BANDWIDTH else 1
+    for protocol, points in curves.runs.items():
         style, means = series_style(order.index(protocol)), []
-        for label in results.labels(factor):
-            point = results.point({"protocol": protocol, factor: label})
-            ys = [y * scale for y in results.by_seed(point, panel.metric).values()]
-            xs = [float(label)] * len(ys)
+        for x in sorted(points):
+            ys = list(curves.at(panel.metric, protocol, x, scale).values())
+            xs = [x] * len(ys)
             if panel.metric == "performance":
-                xs = list(results.by_seed(point, "loss").values())
+                xs = list(curves.at("loss", protocol, x).values())
             if ys:
                 axes.scatter(xs, ys, s=3, color=style["color"], alpha=0.5, linewidths=0)
                 means.append((sum(xs) / len(xs), sum(ys) / len(ys)))
@@ -78,15 +75,15 @@ def plots(data: Data) -> "dict[str, Figure]":
     from hopyard.lab.figures.style import PAGE_IN, add_legend, new_figure
 
     figures = {}
-    for name, planned in FIGURES.items():
-        panels = [panel for panel in planned if panel.sweep in data.sweeps]
-        used = {label for panel in panels for label in data[panel.sweep].labels("protocol")}
+    for name, panels in FIGURES.items():
+        curves = {panel: Curves(data, panel.sweep) for panel in panels}
+        used = {label for each in curves.values() for label in each.runs}
         rows = 2 if len(panels) > 3 else 1
         figure, unused = new_figure(PAGE_IN, 2.1 * rows)
         unused.remove()
         for place, panel in enumerate(panels, 1):
             axes = figure.add_subplot(rows, len(panels) // rows, place)
-            _draw(axes, data[panel.sweep], panel, [p for p in _ORDER if p in used])
+            _draw(axes, curves[panel], panel, [p for p in _ORDER if p in used])
         add_legend(figure)
         figures[name] = figure
     return figures

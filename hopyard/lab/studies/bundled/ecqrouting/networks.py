@@ -7,13 +7,13 @@ from typing import Any
 
 Settings = dict[str, Any]
 
-SPACING_M = 200
+SPACING_M, AT_THE_EDGE_M = 200, 249
 SETTLED_S = 30  # traffic starts here, so that no protocol is judged on its start
 
-# The paper states what its networks carry without exploration, and not its radio's rate. These
-# are the speeds at which `static` carries 180 kbit/s on the line, and 150 on CASA's grid.
-CNAS_SPEED, CASA_SPEED = 0.81, 1.7
-RADARS, RADAR_SPEED = 8, 4.0
+# ns-2's radio is too slow for CASA's loads. At these speeds `static` carries all of them: the
+# 150 kbit/s of 6.3, only just, and the radars of 6.4.2.
+CASA_SPEED, RADAR_SPEED = 2.5, 8.0
+RADARS = 8
 
 BASE: Settings = {
     "duration": 1,
@@ -23,14 +23,31 @@ BASE: Settings = {
 }
 
 
-def radio(speed: float) -> Settings:
-    """802.11 with ns-2's ranges. Speed 1 is 2 Mbit/s, and every timing scales with it."""
-    times = {"preamble": 192e-6 / speed, "slot": 20e-6 / speed, "sifs": 10e-6 / speed}
-    return {"mac": "wifi", "sense_range": 550, "bandwidth": 2e6 * speed, **times}
+def radio(speed: float = 1) -> Settings:
+    """ns-2's radio as shipped. Another speed scales its 1 Mbit/s, and every timing with it."""
+    return {
+        "mac": "wifi",
+        "range": 250,
+        "sense_range": 550,
+        "path_loss": {"kind": "two_ray", "frequency": "914MHz"},
+        "capture": "10dB",
+        "control_first": True,
+        "rts_threshold": 0,
+        "bandwidth": 1e6 * speed,
+        "preamble": 192e-6 / speed,
+        "slot": 20e-6 / speed,
+        "sifs": 10e-6 / speed,
+    }
 
 
-def grid(side: int) -> Settings:
-    return {"kind": "grid", "rows": side, "cols": side, "spacing": SPACING_M}
+def unstable(failing: float, outage_s: float = 1, share: float = 1) -> Settings:
+    """CASA's radio. The paper's links fail "at each time step", of a length that it leaves open."""
+    failures = {"probability": failing, "step": outage_s}
+    return {"radio": radio(CASA_SPEED * share) | {"link_failures": failures}}
+
+
+def grid(side: int, spacing_m: float = SPACING_M) -> Settings:
+    return {"kind": "grid", "rows": side, "cols": side, "spacing": spacing_m}
 
 
 def filled_grid(side: int, nodes: int, seed: int) -> Settings:
@@ -52,15 +69,18 @@ def cnas(sensors: list[int], heads: list[int], rate: float) -> Settings:
     }
 
 
-def line(neighbours: int, rate: float) -> Settings:
-    """Figure 10: three hops, and at each end neighbours that can reach no relay."""
-    places: list[list[float]] = [[node * SPACING_M, 0] for node in range(4)]
-    for end_m, outward in ((0, -1), (3 * SPACING_M, 1)):
+def line(neighbours: int, rate: float, hops: int = 2) -> Settings:
+    """Figure 10: at each end, neighbours that can reach no relay.
+
+    The text gives no length. Over two hops, ns-2's radio carries nearly its 180 kbit/s.
+    """
+    places: list[list[float]] = [[node * SPACING_M, 0] for node in range(hops + 1)]
+    for end_m, outward in ((0, -1), (hops * SPACING_M, 1)):
         for index in range(neighbours):
             angle = math.pi * ((index + 0.5) / neighbours - 0.5)
             places.append([end_m + outward * 200 * math.cos(angle), 200 * math.sin(angle)])
     topology = {"kind": "positions", "positions": places}
-    return {"topology": topology, "organisation": cnas([0], [3], rate)}
+    return {"topology": topology, "organisation": cnas([0], [hops], rate)}
 
 
 def corners(side: int, rate: float) -> Settings:
@@ -89,7 +109,7 @@ def diagonals(rates: tuple[float, float, float, float]) -> Settings:
         "clusters": [[0, 24], [4, 20]],
         "edges": [{"from": a, "to": b, "rate": r} for (a, b), r in zip(ends, rates, strict=True)],
     }
-    return {"topology": grid(5), "organisation": organisation}
+    return {"topology": grid(5, AT_THE_EDGE_M), "organisation": organisation}
 
 
 def quarters(nodes: int, seed: int) -> Settings:
