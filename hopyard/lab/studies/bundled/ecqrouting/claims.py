@@ -97,8 +97,10 @@ def _line(data: Data) -> Iterator[Claim]:
         rows = [(bandwidth, other, gain) for other, gain in gains.items()]
         for point, other, published in (*rows, (explored, OLSR, frames)):
             share = line.mean(BANDWIDTH, other, n) / line.mean(BANDWIDTH, STATIC, 1)
-            bound = f"{other} carries {share:.0%} of what static routes do, which bounds any gain."
-            claim = point.over(other, published, bound if point is bandwidth else "")
+            bound = f"{other} already carries {share:.0%} of what static routes do."
+            claim = point.over(
+                other, published, bound * (point is bandwidth and share > NEARLY_ALL)
+            )
             if other in longer.protocols_at(n):
                 on_longer = replace(point, curves=longer).over(other, published)
                 claim = claim.beside("on a line of three hops, not two", on_longer)
@@ -120,11 +122,11 @@ def _grids(data: Data) -> Iterator[Claim]:
         (middle, OLSR, 1.17),
         (point("density", 50, "twice as dense", "6.1.3"), OLSR, 1.19),
         (point("density", 200, "8 times as dense", "6.1.3"), OLSR, LESS),
-        (point("destinations", 1, "1 destination", "6.1.4"), OLSR, 1.20),
         (point("destinations", 10, "10 destinations", "6.1.4"), OLSR, 1.25),
     ]
     for at, other, published in gains:
-        yield at.if_overloaded(at.over(other, published))
+        if at.curves.protocols_at(at.x):
+            yield at.if_overloaded(at.over(other, published))
     yield large.if_overloaded(large.over(CQ, 1, ours=DSDV))
     yield from (small.found_over(DSDV), middle.found_over(DSDV), middle.found_over(CQ))
     for at in (middle, large):
@@ -165,7 +167,7 @@ def _asleep(data: Data) -> Iterator[Claim]:
     ):
         if point.curves.protocols_at(point.x):
             ageing = point.if_answered(point.over(aged(OLSR), share, TIMERS), ECQ, aged(OLSR))
-            kept = point.if_answered(point.over(OLSR, share, NO_WAIT), ECQ, OLSR)
+            kept = point.if_answered(point.over(OLSR, share), ECQ, OLSR)
             yield ageing.beside(KEPT, kept)
     yield from (sparse.found_over(aged(other)) for other in (DSDV, CQ))
 
@@ -180,7 +182,7 @@ def _unstable(data: Data) -> Iterator[Claim]:
 
     claim = carried(lasting, AS_PRINTED).beside("failing at 0.2, not 0.2%", carried(lasting, 0.2))
     yield claim.beside(f"failing at 0.2, {BRIEF}", carried(brief, 0.2))
-    for failing in (0.2, 0.5):
+    for failing in brief.runs[ECQ]:
         point = _Point(lasting, failing, BANDWIDTH, f"Bandwidth, links failing at {failing}", "6.3")
         for other in (NO_KALMAN, OLSR, DSDV, CQ):
             both = point.ahead_of(other).beside(BRIEF, replace(point, curves=brief).ahead_of(other))
@@ -201,17 +203,18 @@ def _unstable_asleep(data: Data) -> Iterator[Claim]:
         return within(f"{text}: {label}", (20, math.inf), times, unit="s", source="6.3")
 
     for label in (aged(DSDV), aged(CQ)):
-        yield outlasts_the_wake(lasting, label).beside(BRIEF, outlasts_the_wake(brief, label))
+        if label in lasting.curves.runs:
+            yield outlasts_the_wake(lasting, label).beside(BRIEF, outlasts_the_wake(brief, label))
 
 
 def _utility(data: Data) -> Iterator[Claim]:
-    curves = Curves(data, "priority")
-    gains: dict[float, float | Band] = {0.7: MORE, 0.42: 1}
-    for share, gain in gains.items():
-        point = _Point(curves, share, "utility", f"Utility, {share:.0%} of bandwidth", "6.4.1")
-        plain, centred = (point.over(ECQ, gain, NO_PRECEDENCE, x) for x in (PRIORITY, CENTRED))
-        claim = plain.beside("with a pair of mean priority at the plain threshold", centred)
-        yield _if_sufficient(claim, curves, 1)
+    curves, unreduced = Curves(data, "priority"), Curves(data, "priority-premise")
+    point = _Point(curves, 0.7, "utility", "Utility, 70% of bandwidth", "6.4.1")
+    plain, centred = (point.over(ECQ, MORE, NO_PRECEDENCE, x) for x in (PRIORITY, CENTRED))
+    claim = plain.beside("with a pair of mean priority at the plain threshold", centred)
+    yield _if_sufficient(claim, unreduced, 1)
+    text = f"Delivered at the full bandwidth of 6.4.1: {ECQ}"
+    yield finding(text, unreduced.at("delivery_ratio", ECQ, 1), unit="%")
 
 
 def _performance(data: Data) -> Iterator[Claim]:

@@ -1,7 +1,7 @@
 """The sweeps for each experiment of section 6.
 
-A run of the paper's length takes up to minutes, so each curve has only the points that the text
-gives a figure for. Where a point needs other protocols than the rest, it is in `NAME-more`.
+A run of the paper's length takes up to minutes, so a curve has only a few of the points that
+the text gives a figure for. A point that needs other protocols is in `NAME-more`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -67,8 +67,8 @@ def _awake(full: bool) -> dict[str, Sweep]:
     lines = {n: timed(net.line(n, FLOOD_RATE), line_s) for n in (1, 10)}
     longer = {10: timed(net.line(10, FLOOD_RATE, hops=3), line_s)}
     grids = {side**2: timed(net.corners(side, FLOOD_RATE), span_s) for side in (2, 5, 10)}
-    density = {n: timed(net.dense(n, FLOOD_RATE), span_s) for n in (50, 200)}
-    heads = {n: timed(net.many_heads(n, CROWD_RATE), span_s) for n in (1, 10)}
+    density = {n: timed(net.dense(n, FLOOD_RATE), span_s) for n in ((50, 200) if full else (50,))}
+    heads = {10: timed(net.many_heads(10, CROWD_RATE), span_s)}
     return {
         "line": _sweep(FOUR, "neighbours", lines),
         "line-more": _sweep([STATIC], "neighbours", {1: lines[1]}),
@@ -81,11 +81,12 @@ def _awake(full: bool) -> dict[str, Sweep]:
 
 def _asleep(full: bool) -> dict[str, Sweep]:
     wakes, long_cycle_s = (10, (60, 240)) if full else (1, (20, 40))
-    lines = {n: sleeping(net.line(n, TRICKLE_RATE), 20, 40, wakes) for n in (1, 10)}
+    few, many = ({n: sleeping(net.line(n, TRICKLE_RATE), 20, 40, wakes)} for n in (1, 10))
     grids = {n**2: sleeping(net.corners(n, TRICKLE_RATE), *long_cycle_s, wakes) for n in (2, 10)}
     sparse, dense = ({n: sleeping(net.dense(n, TRICKLE_RATE), 20, 40, wakes)} for n in (25, 150))
     return {
-        "line-asleep": _sweep((*FOUR_ASLEEP, NO_KALMAN, DSDV, CQ), "neighbours", lines, 10),
+        "line-asleep": _sweep((*FOUR_ASLEEP, NO_KALMAN, DSDV, CQ), "neighbours", few, 10),
+        "line-asleep-more": _sweep(TWO_ASLEEP, "neighbours", many, 10),
         "grid-asleep": _sweep(TWO_ASLEEP, "nodes", grids),
         "density-asleep": _sweep(FOUR_ASLEEP, "nodes", sparse),
         **({"density-asleep-more": _sweep(TWO_ASLEEP, "nodes", dense)} if full else {}),
@@ -94,20 +95,22 @@ def _asleep(full: bool) -> dict[str, Sweep]:
 
 def _unstable(full: bool) -> dict[str, Sweep]:
     """The paper gives these runs no length."""
-    span_s, wakes = (30, 10) if full else (5, 1)
+    span_s, wakes = (20, 3) if full else (5, 1)
     casa, trickle = net.diagonals(CASA_RATES), net.diagonals((TRICKLE_RATE,) * 4)
 
-    def awake(outage_s: float, *failing: float) -> Sweep:
+    def awake(protocols: Sequence[str], outage_s: float, *failing: float) -> Sweep:
         points = {p: timed(casa | unstable(p, outage_s), span_s) for p in failing}
-        return _sweep((*FOUR, NO_KALMAN), "failing", points)
+        return _sweep(protocols, "failing", points)
 
     def asleep(outage_s: float) -> Sweep:
         point = sleeping(trickle | unstable(0.2, outage_s), 20, 40, wakes)
-        return _sweep(FOUR_ASLEEP, "failing", {0.2: point})
+        return _sweep(FOUR_ASLEEP if full else TWO_ASLEEP, "failing", {0.2: point})
 
+    five, failing = (*FOUR, NO_KALMAN), (0.2, 0.5) if full else (0.2,)
     return {
-        "unstable": awake(1, AS_PRINTED, 0.2, 0.5),
-        "unstable-brief": awake(BRIEF_S, 0.2, 0.5),
+        "unstable": awake(five, 1, *failing),
+        "unstable-more": awake((ECQ, STATIC), 1, AS_PRINTED),
+        "unstable-brief": awake(five, BRIEF_S, *failing),
         "unstable-asleep": asleep(1),
         "unstable-asleep-brief": asleep(BRIEF_S),
     }
@@ -115,23 +118,23 @@ def _unstable(full: bool) -> dict[str, Sweep]:
 
 def _priority(full: bool) -> dict[str, Sweep]:
     """Only 6.4.1 has a length in the paper. A share of 1 is run to check the premise."""
-    span_s, radar_s = (150, 10) if full else (5, 2)
+    span_s, check_s, radar_s = (150, 30, 5) if full else (5, 5, 2)
 
-    def casa(*shares: float) -> dict[float, Settings]:
+    def casa(share: float, seconds: float) -> dict[float, Settings]:
         flows = net.diagonals((32,) * 4)
-        return {x: timed(flows | unstable(AS_PRINTED, share=x), span_s) for x in shares}
+        return {share: timed(flows | unstable(AS_PRINTED, share=share), seconds)}
 
     def radars(nodes: int, *shares: float) -> dict[float, Settings]:
         return {x: timed(net.radar_field(nodes, x), radar_s) for x in shares}
 
     found = {
-        "priority": _sweep((ECQ, PRIORITY, CENTRED), "share", casa(0.42, 0.7)),
-        "priority-more": _sweep([ECQ], "share", casa(1)),
-        "curves": _sweep((*FOUR, PRIORITY, LOSS, BOTH), "share", radars(16, 0.3, 0.45)),
+        "priority": _sweep((ECQ, PRIORITY, CENTRED), "share", casa(0.7, span_s)),
+        "priority-premise": _sweep([ECQ], "share", casa(1, check_s)),
+        "curves": _sweep((*FOUR, PRIORITY, LOSS, BOTH), "share", radars(16, 0.18, 0.3)),
         "curves-more": _sweep([ECQ], "share", radars(16, 1)),
     }
     if full:
-        found["curves-160"] = _sweep((PRIORITY, OLSR), "share", radars(160, 0.3, 0.45))
+        found["curves-160"] = _sweep((PRIORITY, OLSR), "share", radars(160, 0.18, 0.3))
     return found
 
 

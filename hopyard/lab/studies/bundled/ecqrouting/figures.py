@@ -38,9 +38,11 @@ FIGURES = {
         Panel("grid-asleep", "6.2.2", "Nodes in the grid", RESPONSE),
         Panel("density-asleep", "6.2.3", "Nodes in one area", RESPONSE),
     ],
-    "casa": [
+    "unstable": [
         Panel("unstable", "6.3, outages of 1 s", "Probability of link failure", BANDWIDTH),
         Panel("unstable-brief", "6.3, outages of 1 ms", "Probability of link failure", BANDWIDTH),
+    ],
+    "priority": [
         Panel("priority", "6.4.1", "Share of the bandwidth", "utility"),
         Panel("curves", "6.4.2, 16 nodes", "Messages lost", "performance"),
     ],
@@ -48,21 +50,28 @@ FIGURES = {
 
 
 def _draw(axes: "Axes", curves: Curves, panel: Panel, order: list[str]) -> None:
-    """Each run is a dot, and a line joins the means: three seeds make wide intervals."""
+    """Each run is a dot, and each mean a marker. At a point, the protocols stand side by side."""
     from hopyard.lab.figures.style import log_ticks, series_style
 
-    scale = 1e-3 if panel.metric == BANDWIDTH else 1
+    scale, by_loss = 1e-3 if panel.metric == BANDWIDTH else 1, panel.metric == "performance"
+    places = sorted({x for points in curves.runs.values() for x in points})
     for protocol, points in curves.runs.items():
         style, means = series_style(order.index(protocol)), []
         for x in sorted(points):
             ys = list(curves.at(panel.metric, protocol, x, scale).values())
-            xs = [x] * len(ys)
-            if panel.metric == "performance":
+            beside = curves.protocols_at(x)
+            shift = 0.1 * (beside.index(protocol) - (len(beside) - 1) / 2)
+            xs = [places.index(x) + shift] * len(ys)
+            if by_loss:
                 xs = list(curves.at("loss", protocol, x).values())
             if ys:
                 axes.scatter(xs, ys, s=3, color=style["color"], alpha=0.5, linewidths=0)
                 means.append((sum(xs) / len(xs), sum(ys) / len(ys)))
+        style |= {} if by_loss else {"linestyle": ""}
         axes.plot([x for x, _ in means], [y for _, y in means], label=protocol, **style)
+    if not by_loss:
+        axes.set_xticks(range(len(places)), [f"{x:g}" for x in places])
+        axes.set_xlim(-0.5, len(places) - 0.5)
     axes.set(title=panel.section, xlabel=panel.x_label, ylabel=_Y_LABELS[panel.metric])
     if panel.metric == RESPONSE:
         axes.set_yscale("log")
