@@ -25,6 +25,9 @@ from node_daemon.protocols.cost_agents.messages import (
     Path,
     Search,
     extended,
+    read_place,
+    without_loops,
+    write_place,
 )
 from node_daemon.protocols.cost_agents.tables import MOST_ROWS, Shown, Trail, Weights
 from node_daemon.protocols.parts.forwarding import branches
@@ -54,6 +57,10 @@ class CostAgents(TableTime):
         timeout: Seconds = param(1.0, "the wait for a backward agent, which then doubles", above=0)
         attempts: int = param(3, "searches before packets are dropped", at_least=1, at_most=10)
         refresh: Seconds = param(5.0, "a source trusts an answer for this long", at_least=0)
+        cut_loops: bool = param(True, "an address list loses its loops; the paper's keeps them")
+        reject_on_trail: bool = param(
+            True, "a late agent ends where it meets the trail; in the paper, at the destination"
+        )
 
     params: Params
 
@@ -83,7 +90,8 @@ class CostAgents(TableTime):
         if kind == FORWARD:
             self.on_forward_agent(Agent(*fields))
         elif kind == BACKWARD:
-            self.on_backward_agent(*fields)
+            number, path, *place = fields
+            self.on_backward_agent(number, path, read_place(path, place, self.address))
         elif kind == RETRACE:
             self.retrace(*fields)
         elif kind == LAUNCH:
@@ -160,7 +168,7 @@ class CostAgents(TableTime):
         if (path[0], number) in self.answered:
             return
         if self.address == path[-1]:
-            self.on_backward_agent(number, path)
+            self.on_backward_agent(number, path, len(path) - 1)
         elif (hop := path[path.index(self.address) + 1]) in self.neighbours:
             self.unicast(hop, (RETRACE, 0, number, path))
 
@@ -181,16 +189,19 @@ class CostAgents(TableTime):
             timer.cancel()
 
     def on_forward_agent(self, agent: Agent) -> None:
-        # The destination would reject a latecomer. Every node that knows so rejects it too, or it
-        # would follow the fresh trail and charge it away ahead of the data.
-        if agent.search in self.answered:
-            return
         number, dst, target, hops, path = agent
-        path = extended(path, self.address)
+        # A latecomer that goes on follows the fresh trail, and charges it away ahead of the data.
+        if agent.search in self.answered and (dst == self.address or self.params.reject_on_trail):
+            return
+        path = self.signed(path)
         if dst == self.address:
-            self.on_backward_agent(number, path)
+            self.on_backward_agent(number, path, len(path) - 1)
         elif hops < self.params.max_hops:
             self.send_agent(number, dst, self.agent_target(dst, target), hops, path)
+
+    def signed(self, path: Path) -> Path:
+        """An address list, with this node at its end."""
+        return extended(path, self.address) if self.params.cut_loops else (*path, self.address)
 
     def send_agent(self, number: int, dst: int, target: int, hops: int, path: Path) -> None:
         if not self.neighbours:
@@ -210,16 +221,16 @@ class CostAgents(TableTime):
 
     # 2.2: backward agents
 
-    def on_backward_agent(self, number: int, path: Path) -> None:
+    def on_backward_agent(self, number: int, path: Path, here: int) -> None:
         self.answered.put((path[0], number), None)
-        dst, here = path[-1], path.index(self.address)
+        dst = path[-1]
         if dst != self.address:
             self.trails.put(dst, Trail(self.learn(path, here), len(path) - 1 - here))
         if here:
-            self.unicast(path[here - 1], (BACKWARD, 0, number, path))
+            self.unicast(path[here - 1], (BACKWARD, 0, number, path, *write_place(path, here - 1)))
             return
         self.cancel_search(dst)
-        self.paths.put(dst, path)
+        self.paths.put(dst, without_loops(path))
         self.trusted_until.put(dst, self.now + self.params.refresh)
         for packet in self.waiting.take(dst):
             self.send_data(packet, {dst: self.trails[dst].target})

@@ -15,7 +15,14 @@ from node_daemon.api import Seconds, param
 from node_daemon.protocols.cost_agents import equations
 from node_daemon.protocols.cost_agents.equations import Row
 from node_daemon.protocols.cost_agents.flat import CostAgents
-from node_daemon.protocols.cost_agents.messages import SUB_BACKWARD, Agent, Path, Search, extended
+from node_daemon.protocols.cost_agents.messages import (
+    SUB_BACKWARD,
+    Agent,
+    Path,
+    Search,
+    read_place,
+    write_place,
+)
 from node_daemon.protocols.cost_agents.tables import MOST_ROWS, HopWeights, Members, Shown
 from node_daemon.protocols.parts.recent import Recent
 
@@ -89,6 +96,8 @@ class Hierarchical(CostAgents):
         dst, group = path[-1], path[-1] & self.mask
         flags = [self.same_group(node, dst) for node in path]
         end = flags.index(True, here + 1)
+        if path[end] == self.address:  # a leg that came back to its start teaches it nothing
+            return next(n for n in path[end:] if n != self.address and self.same_group(n, dst))
         self.reward(path[end], path[here + 1])
         if flags[here]:
             self.reward_member(self.high_layer.row(dst, self.high_choices(dst)), path[end])
@@ -107,23 +116,25 @@ class Hierarchical(CostAgents):
 
     def on_agent(self, sender: int, kind: int, fields: Sequence[Any]) -> None:
         if kind == SUB_BACKWARD:
-            self.on_sub_backward_agent(*fields)
+            leg, *place = fields
+            self.on_sub_backward_agent(leg, read_place(leg, place, self.address))
         else:
             super().on_agent(sender, kind, fields)
 
     def on_forward_agent(self, agent: Agent) -> None:
-        self.members.collect(extended(agent.path, self.address), self.now)
+        path = self.signed(agent.path)
+        self.members.collect(path, len(path) - 1, self.now)
         leg = self.leg_to_here(agent.path, agent.dst)
         if leg and (key := (agent.search, leg)) not in self.legs:
             self.legs.put(key, False)
             self.after(self.params.leg_timeout, self.leg_timed_out, key)
         super().on_forward_agent(agent)
 
-    def on_backward_agent(self, number: int, path: Path) -> None:
-        self.members.collect(path, self.now)
-        if leg := self.leg_to_here(path[: path.index(self.address)], path[-1]):
+    def on_backward_agent(self, number: int, path: Path, here: int) -> None:
+        self.members.collect(path, here, self.now)
+        if leg := self.leg_to_here(path[:here], path[-1]):
             self.legs.put(((path[0], number), leg), True)
-        super().on_backward_agent(number, path)
+        super().on_backward_agent(number, path, here)
 
     def leg_to_here(self, before: Path, dst: int) -> Path | None:
         """If this node is in the destination's group, the path to it from the member before."""
@@ -137,16 +148,15 @@ class Hierarchical(CostAgents):
 
     def leg_timed_out(self, key: tuple[Search, Path]) -> None:
         if self.legs.get(key) is False and not self.is_asleep():
-            self.on_sub_backward_agent(key[1])
+            self.on_sub_backward_agent(key[1], len(key[1]) - 1)
 
-    def on_sub_backward_agent(self, leg: Path) -> None:
+    def on_sub_backward_agent(self, leg: Path, here: int) -> None:
         """It teaches the low layer the way along a leg. It knows nothing of the destination."""
-        self.members.collect(leg, self.now)
-        here = leg.index(self.address)
+        self.members.collect(leg, here, self.now)
         if self.address != leg[-1]:
             self.reward(leg[-1], leg[here + 1])
         if here:
-            self.unicast(leg[here - 1], (SUB_BACKWARD, 0, leg))
+            self.unicast(leg[here - 1], (SUB_BACKWARD, 0, leg, *write_place(leg, here - 1)))
 
     # What the node shows
 

@@ -70,13 +70,13 @@ class Members:
         self._address = address
         self._mask = mask
 
-    def collect(self, path: Sequence[int], now: float) -> None:
-        """From an address list that holds this node. The least count stands until it grows old."""
-        here, mask = path.index(self._address), self._mask
-        group = self._address & mask
+    def collect(self, path: Sequence[int], here: int, now: float) -> None:
+        """From an address list with this node at `here`. The least count stands until it is old."""
+        address, mask = self._address, self._mask
+        group = address & mask
         for index, node in enumerate(path):
-            if node & mask == group and (hops := abs(index - here)):
-                known = self.hops.get(node)
+            if node & mask == group and node != address:
+                hops, known = abs(index - here), self.hops.get(node)
                 if not known or hops <= known or now - self._noted_at[node] > MEMBER_HOLD_S / 2:
                     self.hops[node], self._noted_at[node] = hops, now
         while len(self.hops) > MOST_MEMBERS:

@@ -9,7 +9,14 @@ import pytest
 from controller.experiment.loading import load
 from emulator.errors import InputError
 from node_daemon.protocols.cost_agents import equations
-from node_daemon.protocols.cost_agents.messages import BACKWARD, FORWARD, HELLO, LAUNCH, extended
+from node_daemon.protocols.cost_agents.messages import (
+    BACKWARD,
+    FORWARD,
+    HELLO,
+    LAUNCH,
+    RETRACE,
+    extended,
+)
 from node_daemon.protocols.cost_agents.tables import MOST_ROWS, Weights
 from tests.node_daemon.protocols.tap import event, links, tap
 from tests.support.sim import Sim, flow, grid, line, scenario, simulate
@@ -89,6 +96,50 @@ def test_only_the_first_agent_to_arrive_is_answered():
     sim.finish()
     assert [s.to for s in of_kind(log, FORWARD)] == [3, 3]
     assert [s.sender for s in of_kind(log, BACKWARD)].count(3) == 1
+
+
+def hand_agent(sim, to, dst, path):
+    """Makes the last node of an address list send a forward agent on."""
+    host = sim.run.placement.host
+    sender, agent = host.nodes[path[-1]], (FORWARD, 0, 7, dst, to, len(path), path)
+    host.step(sender, sim.medium.time_ns, lambda node: node.protocol.unicast(to, agent), ())
+    sim.medium.submit(host.take_outputs())
+
+
+def test_a_backward_agent_goes_round_the_loops_that_its_list_has_kept():
+    """0 - 1 - 2, with a dead end 3 at 1. Later 2 is cut off, so that a search is in vain."""
+    protocol = {"name": "cost-agents", "cut_loops": False, "max_hops": 2}
+    keys = {"traffic": one_packet(0, 2, at=9), "events": event(8, "link_down", link=[1, 2])}
+    sim = Sim(duration=12, topology=links([0, 1], [1, 2], [1, 3]), protocol=protocol, **keys)
+    log = tap(sim.until(3))
+    hand_agent(sim, 2, 2, (0, 1, 3, 1))
+    sim.until(4)
+    assert [s.to for s in of_kind(log, BACKWARD)] == [1, 3, 1, 0]
+    assert sim.node(1).show_links()["weight"][2] == pytest.approx({0: 1, 2: 0.01, 3: 0.01})
+    sim.finish()
+    assert of_kind(log, RETRACE)[0].message[-1] == (0, 1, 2)  # or it would circle for good
+
+
+@pytest.mark.parametrize(("cut_loops", "listed"), [(True, (0,)), (False, (0, 1, 0))])
+def test_a_forward_agent_lists_a_node_twice_only_if_loops_are_kept(cut_loops, listed):
+    protocol = {"name": "cost-agents", "cut_loops": cut_loops, "max_hops": 3, "attempts": 1}
+    sim = Sim(topology=links([0, 1], [2, 3]), protocol=protocol, traffic=one_packet(0, 3))
+    log = tap(sim)
+    sim.finish()
+    assert of_kind(log, FORWARD)[-1].message[-1] == listed
+
+
+@pytest.mark.parametrize(("reject_on_trail", "weight"), [(True, 0.02), (False, 1.02)])
+def test_a_late_agent_charges_the_fresh_trail_unless_it_is_rejected_there(reject_on_trail, weight):
+    """0 - 1 - 2 - 3, and a longer way from 0 that joins it at 2."""
+    protocol = {"name": "cost-agents", "reject_on_trail": reject_on_trail, "alpha": 50}
+    ring = links([0, 1], [1, 2], [2, 3], [0, 4], [4, 5], [5, 6], [6, 7], [7, 8], [8, 2])
+    sim = Sim(topology=ring, protocol=protocol, traffic=one_packet(0, 3)).until(2.9)
+    for node, back in {1: 0, 4: 0, 5: 4, 6: 5, 7: 6, 8: 7}.items():  # so that no agent turns round
+        sim.node(node).weights.row(3, sim.node(node).neighbours)[back] = 9
+    log = tap(sim)
+    assert sim.until(5).node(2).show_links()["weight"][3][3] == pytest.approx(weight)
+    assert [s.sender for s in of_kind(log, BACKWARD)] == [3, 2, 1]
 
 
 @pytest.mark.parametrize(("agents", "launched"), [(0, 4), (2, 2), (9, 4)])

@@ -13,7 +13,7 @@ from node_daemon.protocols.cost_agents.messages import (
 )
 from node_daemon.protocols.cost_agents.tables import MEMBER_HOLD_S, MOST_MEMBERS, Members
 from tests.node_daemon.protocols.tap import event, links, tap
-from tests.node_daemon.protocols.test_cost_agents import of_kind, one_packet
+from tests.node_daemon.protocols.test_cost_agents import hand_agent, of_kind, one_packet
 from tests.support.sim import Sim
 
 # The paper names the source and the three members of group A. The relays between them are ours.
@@ -21,9 +21,9 @@ WALK = [0x65, 0x31, 0xEA, 0x42, 0x1A, 0x73, 0xFA]
 PROTOCOL = {"name": "hierarchical", "group_bits": 4}
 
 
-def walk(traffic, **keys):
+def walk(traffic, protocol=PROTOCOL, **keys):
     topology = links(*map(list, pairwise(WALK))) | {"nodes": 256}
-    sim = Sim(topology=topology, protocol=PROTOCOL, traffic=traffic, **keys)
+    sim = Sim(topology=topology, protocol=protocol, traffic=traffic, **keys)
     return sim, tap(sim)
 
 
@@ -98,6 +98,25 @@ def test_a_sub_backward_agent_teaches_a_leg_of_a_search_that_failed():
     assert not rewarded(sim.node(0xEA).show_links()["high_layer"])
 
 
+def test_a_kept_loop_makes_no_member_its_own_next_member():
+    sim, _ = walk(None, PROTOCOL | {"cut_loops": False})
+    hand_agent(sim.until(3), 0xFA, 0xFA, (0x1A, 0x42, 0x1A, 0x73))
+    member = sim.until(4).node(0x1A)
+    assert member.members.hops == {0xFA: 2}
+    assert rewarded(member.show_links()["weight"]) == {0xFA: [0x73]}
+    assert member.show_routes()[0xFA].next_hop == 0x73
+
+
+def test_a_sub_backward_agent_goes_round_the_loops_of_its_leg():
+    """0 - 1 - 0x10, with a dead end 2 at 1. The agent is for 0x20, and has no hops left."""
+    protocol = PROTOCOL | {"cut_loops": False, "max_hops": 4}
+    sim = Sim(topology=links([0, 1], [1, 2], [1, 0x10]) | {"nodes": 0x21}, protocol=protocol)
+    log = tap(sim.until(3))
+    hand_agent(sim, 0x10, 0x20, (0, 1, 2, 1))
+    sim.until(4)
+    assert [s.to for s in of_kind(log, SUB_BACKWARD)] == [1, 2, 1, 0]
+
+
 def agent_hops_to_a_second_destination(name, second, seed):
     """A spine with two dead ends at each node. The first destination is its last node, 0x1A.
 
@@ -128,10 +147,10 @@ def test_what_was_learned_for_one_destination_serves_another_of_its_group():
 
 def test_a_node_keeps_its_nearest_members_and_only_for_a_while():
     members = Members(0, mask=1)
-    members.collect(range(400), now=0)
+    members.collect(range(400), 0, now=0)
     assert members.hops == {2 * n: 2 * n for n in range(1, MOST_MEMBERS + 1)}
-    members.collect((0, 1, 3, 5, 2), now=1)
+    members.collect((0, 1, 3, 5, 2), 0, now=1)
     assert members.hops[2] == 2  # a longer way round does not displace a fresh count
-    members.collect((0, 1, 3, 5, 2), now=MEMBER_HOLD_S)
+    members.collect((0, 1, 3, 5, 2), 0, now=MEMBER_HOLD_S)
     members.expire(MEMBER_HOLD_S + 1)
     assert members.hops == {2: 4}
