@@ -95,7 +95,7 @@ def solve(
     The paper stops when the costs stand still. They can do so for a round while probabilities
     still move, so here those must have settled too.
     """
-    walk = start or _random_walk(chain, seed)
+    walk = start or random_walk(chain, seed)
     probabilities = model.forwarding(chain, model.utilities(walk))
     rounds, converged = 0, False
     while rounds < most_rounds and not converged:
@@ -111,10 +111,16 @@ def solve(
     return Equilibrium(walk, chain.min_cost(), rounds, converged)
 
 
-def _random_walk(chain: Chain, seed: int) -> Walk:
+def random_walk(chain: Chain, seed: int, *, by_link: bool = False) -> Walk:
+    """The algorithms' start, from a random weight for each node that a link leads to.
+
+    A weight for each link fits the paper too, but those add up to drifts that trap a long network.
+    """
     rng = np.random.default_rng(stream(seed, "predictor").getrandbits(64))
-    # A weight for each node: one for each link would add up to drifts that trap a long network.
-    weights = rng.uniform(0.1, 1, max(chain.nodes) + 1)[chain.nodes][chain.heads]
+    if by_link:
+        weights = rng.uniform(0.1, 1, len(chain.heads))
+    else:
+        weights = rng.uniform(0.1, 1, max(chain.nodes) + 1)[chain.nodes][chain.heads]
     return Walk(chain, weights / chain.row_sum(weights))
 
 

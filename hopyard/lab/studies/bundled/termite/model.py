@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from functools import cache
-from statistics import fmean
 from typing import TYPE_CHECKING, NamedTuple
 
 from hopyard.lab.studies.bundled.termite.networks import NODES, NOISE, THRESHOLD, network
@@ -12,6 +11,8 @@ if TYPE_CHECKING:
     from hopyard.lab.predictor.chain import Chain
 
 SENSITIVITIES = (0.5, 0.8, 1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 7, 10, 20, 50)
+# From 0.5 to 49 in steps of 9%: finer than a claim's band, so that the grid decides no verdict.
+PEAK_SENSITIVITIES = tuple(2 ** (step / 8) for step in range(-8, 46))
 TITLES = {"termite": "Termite", "aco": "ACO"}
 
 
@@ -23,6 +24,7 @@ class Setting(NamedTuple):
     sample_rate: float = math.inf  # which is Algorithm 1
     estimator: str = "box"
     nodes: int = NODES
+    start_by_link: bool = False
 
 
 class Solved(NamedTuple):
@@ -68,7 +70,13 @@ def _chain(seed: int, nodes: int) -> "Chain":
 
 @cache
 def solved(setting: Setting, sensitivity: float, seed: int, rough: bool = False) -> Solved:
-    from hopyard.lab.predictor.equilibrium import ROUGH_TOLERANCE, TOLERANCE, Model, solve
+    from hopyard.lab.predictor.equilibrium import (
+        ROUGH_TOLERANCE,
+        TOLERANCE,
+        Model,
+        random_walk,
+        solve,
+    )
 
     values = {
         "sensitivity": sensitivity,
@@ -77,7 +85,9 @@ def solved(setting: Setting, sensitivity: float, seed: int, rough: bool = False)
     }
     rate = None if math.isinf(setting.sample_rate) else setting.sample_rate
     tolerance = ROUGH_TOLERANCE if rough else TOLERANCE
-    found = solve(_chain(seed, setting.nodes), Model.of(values, rate), seed, tolerance=tolerance)
+    chain = _chain(seed, setting.nodes)
+    start = random_walk(chain, seed, by_link=setting.start_by_link)
+    found = solve(chain, Model.of(values, rate), start=start, tolerance=tolerance)
     coverage = found.coverage(rate) if rate else math.nan
     return Solved(found.stretch, coverage, found.rounds, found.converged)
 
@@ -91,19 +101,16 @@ def coverage(setting: Setting, sensitivity: float, seeds: Sequence[int]) -> dict
 
 
 def peak(setting: Setting, seeds: Sequence[int]) -> tuple[dict[int, float], dict[int, float]]:
-    """Each network's F*, and its coverage there."""
-    best = {
-        seed: max(SENSITIVITIES, key=lambda f: solved(setting, f, seed).coverage) for seed in seeds
-    }
-    return best, {seed: solved(setting, best[seed], seed).coverage for seed in seeds}
+    """Each network's F*, among the solves that converged, and its coverage there."""
+    best, coverages = {}, {}
+    for seed in seeds:
+        found = {f: solved(setting, f, seed) for f in PEAK_SENSITIVITIES}
+        settled = {f: each.coverage for f, each in found.items() if each.converged}
+        best[seed] = max(settled, key=settled.__getitem__)
+        coverages[seed] = settled[best[seed]]
+    return best, coverages
 
 
-def effort(
-    settings: Sequence[Setting], seeds: Sequence[int]
-) -> tuple[dict[int, float], dict[int, float]]:
-    """Each network's share of solves that converge, and of rough ones that need a dozen rounds."""
-    cases = [(setting, f) for setting in settings for f in SENSITIVITIES]
-    return (
-        {seed: fmean(solved(*case, seed).converged for case in cases) for seed in seeds},
-        {seed: fmean(solved(*case, seed, True).rounds <= 12 for case in cases) for seed in seeds},
-    )
+def figure_2_solves(seed: int, rough: bool) -> list[Solved]:
+    settings = (each for panel in FIGURE_2.values() for each in panel.values())
+    return [solved(each, f, seed, rough) for each in settings for f in SENSITIVITIES]
