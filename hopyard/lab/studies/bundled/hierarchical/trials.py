@@ -7,7 +7,7 @@ from hopyard.study import RunView
 
 START_S = 5  # every node has said hello by then
 TRIALS_PER_S = 4
-BLOCK = 200  # trials to a point of a curve
+BLOCK = 100  # trials to a point of a curve
 
 
 class Field(NamedTuple):
@@ -23,17 +23,37 @@ FIELDS = {
     "small": Field(96, (2400, 800), moving=False),
     "large": Field(384, (4800, 1600), moving=False),
     "small-moving": Field(96, (2400, 800), moving=True),
-    "large-moving": Field(384, (4800, 1600), moving=True),
 }
 
 # A trial is one search and one packet. It is over, sub-backward agents and all, before the next.
 _TRIAL = {"attempts": 1, "refresh": 0, "timeout": 0.2, "hello_interval": 5}
 _TABLE_2 = {"alpha": 2, "rho": 0.99, "epsilon0": 0.9, "max_hops": 100}
 _HIERARCHY = {"group_bits": 3, "leg_timeout": 0.1}
-PROTOCOLS = {
-    "cost-agents": {"name": "cost-agents", **_TRIAL, **_TABLE_2},
-    "hierarchical": {"name": "hierarchical", **_TRIAL, **_TABLE_2, **_HIERARCHY},
+
+
+class Reading(NamedTuple):
+    """Of section 2.1, on loops and on late agents. It holds for both protocols alike."""
+
+    title: str
+    cut_loops: bool
+    reject_on_trail: bool
+
+
+PRINTED = Reading("as printed", cut_loops=False, reject_on_trail=False)
+OTHER_READINGS = {
+    "defaults": Reading("with both shortcuts, Hopyard's defaults", True, True),
+    "cut": Reading("with loops cut", cut_loops=True, reject_on_trail=False),
+    "rejected": Reading("with late agents rejected on the trail", False, True),
 }
+
+
+def protocols(reading: Reading) -> dict[str, dict[str, Any]]:
+    switches = {"cut_loops": reading.cut_loops, "reject_on_trail": reading.reject_on_trail}
+    shared = _TRIAL | _TABLE_2 | switches
+    return {
+        "cost-agents": {"name": "cost-agents", **shared},
+        "hierarchical": {"name": "hierarchical", **shared, **_HIERARCHY},
+    }
 
 
 def scenario(field: Field, trials: int) -> dict[str, Any]:
