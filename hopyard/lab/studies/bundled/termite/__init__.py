@@ -24,7 +24,7 @@ OTHER_SAMPLES = (
     "knows each neighbour's mean cost, and counts the packets sent to it as its samples."
 )
 FIRST_PATH = (
-    "The protocol starts blank, and locks on to a path that its first blind walks found. The "
+    "Termite starts blank, and locks on to a path that its first blind walks found. The "
     "model starts with every mean cost known. Restarted from the run's tables, it stays near them."
 )
 
@@ -60,7 +60,7 @@ def claims(data: Data) -> Iterator[Claim]:
         curves = _comparison(data, name)
         for f in published.CLAIMED_SENSITIVITIES:
             text = f"Running {title}'s cost over Algorithm 2's, F = {f}"
-            note = FIRST_PATH if f > 1 else OTHER_SAMPLES
+            note = OTHER_SAMPLES if f == 1 else FIRST_PATH if name == "termite" else ""
             yield finding(text, curves["Measured"](f), curves["Algorithm 2"](f), note=note)
 
 
