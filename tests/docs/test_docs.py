@@ -61,6 +61,14 @@ def test_the_index_leads_to_every_page():
     assert set(ROOT.glob("docs/*/*.md")) <= {file for file, _ in links(index)}
 
 
+def test_the_readmes_tallies_are_those_of_the_published_results():
+    stated = re.findall(r"\[(\d+, \d+, \d+, \d+)\]\((.*?)\)", (ROOT / "README.md").read_text())
+    assert len(stated) == 6
+    for tally, page in stated:
+        found = re.search(r"^\d+ reproduced, .*", (ROOT / page).read_text(), re.MULTILINE)
+        assert ", ".join(re.findall(r"\d+", found[0])) == tally
+
+
 def test_the_example_scenarios_are_valid(tmp_path):
     for page, nodes in (("README.md", 25), ("docs/reference/scenarios.md", 50)):
         (tmp_path / "s.yaml").write_text(blocks(page, "yaml")[0])

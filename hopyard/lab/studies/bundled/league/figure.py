@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
@@ -26,7 +27,14 @@ def draw(places: Mapping[str, tuple[Estimate, Estimate]], ranks: Mapping[str, in
         style.update(linestyle="none", elinewidth=0.7)
         points[protocol] = x, y = overhead.mean, delivery.mean
         across = [[min(x, overhead.half_width or 0)], [overhead.half_width or 0]]
-        axes.errorbar([x], [y], delivery.half_width, across, label=f"rank {rank}", **style)
+        axes.errorbar(
+            [x],
+            [y],
+            delivery.half_width,
+            across,
+            label=f"rank {rank}" + " in delivery" * (rank == 1),
+            **style,
+        )
     axes.set_xscale("symlog", linthresh=_LINEAR_KBPS, linscale=0.5)
     axes.xaxis.set_major_formatter(lambda value, position: f"{value:g}")
     axes.set(xlabel="Control traffic of all nodes (kB/s)", ylabel="Delivery (%)")
@@ -37,10 +45,11 @@ def draw(places: Mapping[str, tuple[Estimate, Estimate]], ranks: Mapping[str, in
 
 
 def _name_points(figure: Figure, axes: Axes, points: Mapping[str, tuple[float, float]]) -> None:
-    """Each at the corner where it covers the fewest of the other names and points."""
+    """Each at the corner where it covers the fewest of the other names and intervals."""
     figure.draw_without_rendering()
-    spots = axes.transData.transform(list(points.values())) if points else ()
-    taken = [Bbox.from_bounds(x - 3, y - 3, 6, 6) for x, y in spots]
+    bars = (each for each in axes.collections if isinstance(each, LineCollection))
+    ends = [bar for each in bars for bar in each.get_segments()]
+    taken = [Bbox(axes.transData.transform(bar)).padded(2) for bar in ends]
     for name, point in zip(name_protocols(points).values(), points.values(), strict=True):
         texts = [
             axes.annotate(
