@@ -6,25 +6,11 @@ import pytest
 
 import hopyard
 from hopyard.lab.reports.writing import write_report
+from tests.support.direct import Direct, measure
 from tests.support.live import read_csv
 from tests.support.sim import flow, scenario
 
 PAIR = scenario(duration=2, traffic=flow())
-
-
-class Direct(hopyard.Protocol):
-    def on_packet(self, packet):
-        self.count("tries", 0.5)
-        self.record("wait_s", self.rng.random())
-        self.unicast(packet.dst, packet=packet)
-
-    def on_receive(self, frame):
-        self.deliver(frame.packet)
-
-
-def measure(run):
-    last = max(packet.sent_s for packet in run.packets)
-    return {"last_s": last, "up": [node.state for node in run.nodes], "sent_by": run.samples[1]}
 
 
 def sweep(out, seeds=2):

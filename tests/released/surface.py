@@ -3,8 +3,11 @@
 At a release, `python tests/released/surface.py` prints the lines to add to `names.txt`.
 """
 
+import contextlib
 import inspect
+import io
 import json
+import multiprocessing
 import re
 import subprocess
 import sys
@@ -17,6 +20,7 @@ from pydantic import TypeAdapter
 
 import hopyard
 from emulator.scenario.schema import Scenario
+from hopyard.cli import main
 
 COMMAND = [sys.executable, "-m", "hopyard"]
 SCENARIOS = Path(__file__).parent / "format-1/scenarios"
@@ -60,8 +64,16 @@ def _arguments(name, function):
             yield f"{name}({parameter.name}) at {place}"
 
 
+def _help(words):
+    sys.argv = ["hopyard", *words, "--help"]
+    with contextlib.redirect_stdout(io.StringIO()) as text, contextlib.suppress(SystemExit):
+        main()
+    return text.getvalue()
+
+
 def flags(*words):
-    text = command(*words, "--help")
+    with multiprocessing.get_context("fork").Pool(1) as fresh:  # quicker than a command for each
+        text = fresh.apply(_help, [words])
     yield " ".join(["hopyard", *words])
     options, _, commands = text.partition("\nOptions:\n")[2].partition("\nCommands:\n")
     for line in re.findall(r"^  (-\S+(?:, -\S+)*)", options, re.MULTILINE):

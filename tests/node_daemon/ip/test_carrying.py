@@ -73,7 +73,9 @@ def test_a_download_over_lossy_wifi_is_whole_and_shows_everywhere(live, tmp_path
 
 @real("iperf3")
 def test_iperf3_sees_the_radios_rate_and_the_ledgers_losses(live):
-    tcp, udp = (f"iperf3 -c n2 -J {flags} > last.json" for flags in ("-n 200K", "-u -k 300 -l 200"))
+    # With -J, iperf3 may exit with 0 although the server was still busy.
+    client = "iperf3 -c n2 -J {} > last.json && ! grep -q '.error.:' last.json"
+    tcp, udp = map(client.format, ("-n 200K", "-u -k 300 -l 200"))
     script = f"{again(tcp)}; cat last.json; echo ===; {again(udp)}; cat last.json"
     programs = [{"nodes": 2, "run": "iperf3 -s"}, {"name": "client", "nodes": 0, "run": script}]
     radio = {"links": [{"link": [1, 2], "one_way": True, "loss": 0.05}]}

@@ -25,7 +25,7 @@ def test_a_rate_limit_holds_in_any_one_second():
 def test_the_oldest_waiting_packet_gives_way_and_the_rest_lapse_in_turn():
     class Hoard(Protocol):
         def on_start(self):
-            self.waiting = Waiting(self, hold_s=5, limit=3)
+            self.waiting = Waiting(self, hold=5, limit=3)
 
         def on_packet(self, packet):
             self.waiting.add(packet)
@@ -39,7 +39,7 @@ def test_the_oldest_waiting_packet_gives_way_and_the_rest_lapse_in_turn():
 
 def test_a_neighbour_is_gone_after_silence_or_after_failures_in_a_row():
     node = SimpleNamespace(table_time=lambda: now)
-    neighbours, now = Neighbours(node, hello_s=2, failures=2), 0
+    neighbours, now = Neighbours(node, hello=2, failures=2), 0
     for address in (1, 2, 3):
         neighbours.hear(address, str(address))
     assert not neighbours.missed(1)
