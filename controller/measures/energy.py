@@ -8,7 +8,11 @@ from emulator.units import to_s
 class Energy(Observer):
     def summarise(self, now_ns: int) -> EnergySummary:
         medium = self.run.medium
-        meter, booked_ns, nodes = medium.air.meter, medium.time_ns, range(len(medium.stations))
+        meter, booked_ns, nodes = (
+            medium.air.meter,
+            min(now_ns, medium.time_ns),
+            range(len(medium.stations)),
+        )
         mean_j = spread_j = None
         if meter and (left_j := meter.batteries_j(booked_ns)):
             import numpy as np  # here, so that plain runs never load it

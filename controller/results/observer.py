@@ -41,15 +41,15 @@ class Observed:
 
     def after_warmup(self, read: Callable[[], Mapping[str, int]]) -> Callable[[], dict[str, int]]:
         """Some of the medium's counters, less what they were when the warm-up ended."""
-        warmup_ns, before = self.tally.since_ns, Counter[str]()
-        if warmup_ns:
-            self.medium.agenda.at(warmup_ns, lambda: before.update(read()), rank=SAMPLE)
+        before: Counter[str] | None = None if self.tally.since_ns else Counter()
 
-        def since() -> dict[str, int]:
-            warm = self.medium.time_ns > warmup_ns
-            return {key: (count - before[key]) * warm for key, count in read().items()}
+        def begin() -> None:
+            nonlocal before
+            before = Counter(read())
 
-        return since
+        if before is None:
+            self.medium.agenda.at(self.tally.since_ns, begin, rank=SAMPLE)
+        return lambda: {key: 0 if before is None else n - before[key] for key, n in read().items()}
 
 
 class Observer:

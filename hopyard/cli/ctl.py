@@ -242,12 +242,15 @@ def start_flow(
     count: Value = None,
     redraw: Annotated[bool, typer.Option("--redraw")] = False,
     name: Value = None,
+    reply: Value = None,
     at: At = None,
     for_: For = None,
 ) -> None:
     """Start a flow. Several destinations make it multicast."""
     keys = {"size": size, "arrivals": arrivals, "count": count, "redraw": redraw, "name": name}
-    _inject(context, "start_flow", src=src, dst=dst, rate=rate, at=at, for_=for_, **keys)
+    _inject(
+        context, "start_flow", src=src, dst=dst, rate=rate, reply=reply, at=at, for_=for_, **keys
+    )
 
 
 @command.command()

@@ -74,6 +74,19 @@ def test_figures_read_as_a_papers(swept, tmp_path):
         write_report([swept.path], tmp_path / "r.html", None, ["tries"])
 
 
+def test_a_sample_has_the_summary_of_its_own_moment():
+    def sample(run):
+        return run.summary["energy_total_j"], run.summary["control_frames"]
+
+    keys = scenario(duration=4, warmup=2.5, protocol="dvr", energy={"listen": 1})
+    result = hopyard.sweep(
+        keys, seeds=1, sample=sample, measure=lambda run: {"at": [*run.samples.values()]}
+    )
+    joules, frames = zip(*result.lists("at")[1], strict=True)
+    assert joules == pytest.approx([2, 4, 6], abs=0.01)
+    assert frames[:2] == (0, 0)
+
+
 def test_numpys_values_and_no_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     vary = {"radio.loss": np.linspace(0, 1, 2), "radio.control_first": [True]}

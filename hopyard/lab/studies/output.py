@@ -100,8 +100,10 @@ def claim_rows(claims: list[Claim]) -> list[list[str]]:
 def finding_rows(claims: list[Claim]) -> list[list[str]]:
     numbers = number_reasons(claims)
     rows = [["Our own finding, which the source does not claim", "Ours"]]
-    for c in (each for each in claims if not each.verdict):
-        rows.append([c.text, f"{c.ours} ({numbers[c.reason]})" if c.reason else c.ours])
+    for claim in (each for each in claims if not each.verdict):
+        for c in (claim, *claim.others):
+            text = c.text if c is claim else f"... {c.text}"
+            rows.append([text, f"{c.ours} ({numbers[c.reason]})" if c.reason else c.ours])
     return rows
 
 
