@@ -7,7 +7,11 @@ from tests.support.sim import Sim, line, scenario
 
 class Talker(hopyard.Protocol):
     def on_start(self):
-        self.every(0.05, lambda: self.log(f"=drew {self.rng.randrange(99)}\n\x1b[2J\udc80"))
+        self.say()
+        self.every(0.05, self.say)
+
+    def say(self):
+        self.log(f"=drew {self.rng.randrange(99)}\n\x1b[2J\udc80")
 
 
 KEYS = scenario(duration=1, topology=line(3), protocol=Talker)
@@ -21,8 +25,8 @@ def lines_of(folder, **options):
 def test_the_log_is_in_time_order_one_line_each_and_alike_in_every_placement(tmp_path):
     here, *apart = (lines_of(tmp_path / str(n), clock="virtual", workers=n) for n in (0, 2, 3))
     assert apart == [here, here]
-    assert len(here) == 60
-    assert here == sorted(here)
+    assert len(here) == 63
+    assert here == sorted(here, key=lambda text: text[:8])
     assert all(" node " in text and text.endswith(r"\n\x1b[2J\udc80") for text in here)
     on_the_real_clock = lines_of(tmp_path / "real", speed=5)
     assert on_the_real_clock == sorted(on_the_real_clock, key=lambda text: text[:8])

@@ -1,4 +1,6 @@
+import inspect
 import json
+import signal
 
 import pytest
 
@@ -6,8 +8,8 @@ import hopyard
 from controller.rewind.opening import open_past
 from hopyard.lab.reports.writing import write_report
 from tests.support.live import hopyard as command
-from tests.support.live import read_csv
-from tests.support.looping import LOOPING
+from tests.support.live import read_csv, wait_for
+from tests.support.looping import LOOPING, Looping
 from tests.support.programs import real
 from tests.support.sim import flow, grid, line, scenario
 
@@ -116,27 +118,33 @@ def test_a_run_that_this_version_would_not_repeat_is_refused(tmp_path):
         open_past(tmp_path)
 
 
-def test_the_real_clock_needs_a_record_which_executes_nothing(tmp_path):
-    keys = LOOPING | {"duration": 1, "events": []}
-    for name, trace in (("plain", False), ("traced", True)):
-        hopyard.run(keys, clock="real", speed=4, workers=1, out=tmp_path / name, trace=trace)
+def recorded(live, keys, enough):
+    run = live(keys | {"duration": "1h", "clock": "real"}, "--trace")
+    wait_for(lambda: enough(run.status()))
+    run.end(signal.SIGINT)
+    return run.out
+
+
+def test_the_real_clock_needs_a_record_which_executes_nothing(tmp_path, live):
+    hopyard.run(scenario(duration=0.01), out=tmp_path / "plain", workers=1)
     with pytest.raises(hopyard.InputError, match=r"real clock.* without --trace"):
         open_past(tmp_path / "plain")
-    for file in (tmp_path / "traced/inputs").rglob("*.py"):
-        file.write_text("raise SystemExit")
-    past = open_past(tmp_path / "traced")
-    assert past.journey(0).rows()[0]["to"] == 1
+    keys = LOOPING | {"protocol": f"{inspect.getfile(Looping)}:Looping", "events": []}
+    folder = recorded(live, keys, lambda status: "loop" in status)
+    (folder / "inputs/looping.py").write_text("raise SystemExit")
+    past = open_past(folder)
+    assert past.journey(past.summary["loop"]["example"]).rows()[-1]["loop"] == [2, 3]
     first, last = (past.ask(ns, "nodes", 2)["routes"][0]["cost"] for ns in (0, past.end_ns))
     assert first == 0 < last
-    record = tmp_path / "traced/trace.msgpack.gz"
+    record = folder / "trace.msgpack.gz"
     record.write_bytes(record.read_bytes()[:-100])
     with pytest.raises(hopyard.InputError, match="damaged or cut short"):
-        open_past(tmp_path / "traced")
+        open_past(folder)
 
 
 @real()
-def test_a_packet_is_followed_through_the_nodes_kernels(tmp_path):
-    keys = scenario(duration=1, protocol="kernel", traffic=flow(rate=4))
-    hopyard.run(keys, out=tmp_path, trace=True)
-    (hop,) = rows_of(tmp_path, 0)
+def test_a_packet_is_followed_through_the_nodes_kernels(live):
+    folder = recorded(live, scenario(protocol="kernel", traffic=flow()), lambda s: s["delivered"])
+    row = next(row for row in read_csv(folder / "packets.csv") if row["outcome"] == "delivered")
+    (hop,) = rows_of(folder, int(row["packet"]))
     assert (hop["from"], hop["to"], hop["outcome"]) == (0, 1, "delivered")
