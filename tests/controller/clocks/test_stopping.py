@@ -6,6 +6,7 @@ import pytest
 
 import hopyard
 from tests.support.live import hopyard as command
+from tests.support.live import wait_for
 from tests.support.sim import flow, line, scenario
 
 KEYS = scenario(duration=60, topology=line(3), protocol="dvr", traffic=flow(0, 2, 4))
@@ -45,7 +46,7 @@ def test_the_real_clock_starts_paused_and_refuses_what_it_cannot_do_exactly(live
         with pytest.raises(hopyard.ApiError, match="only on the virtual clock"):
             call()
     client.resume()
-    assert client.wait_until(0.1)["sent"]
+    wait_for(lambda: client.status()["sent"] > 1)
 
 
 def test_a_paced_run_says_how_far_it_fell_behind_the_wall():
