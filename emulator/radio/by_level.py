@@ -39,7 +39,7 @@ class ByLevel:
             levels[[node for node in around if network.blocked(sender, node, time_ns)]] = 0
         if fading:
             drawn = (levels >= self._drawn).nonzero()[0]
-            stretches = [fading.stretch(sender, node) for node in drawn.tolist()]
+            stretches = fading.stretches(sender, drawn.tolist())
             levels[drawn] *= np.array(stretches) ** fading.exponent
         heard = (levels >= self._needed).nonzero()[0].tolist()
         if not self._senses_more:

@@ -4,6 +4,7 @@ import math
 import statistics
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from operator import mul
 
 from emulator.agenda import SCHEDULE, Agenda
 from emulator.scenario.power import Energy
@@ -27,6 +28,22 @@ class _Account:
     transmit_until_ns: int = 0
     reading: float = 1.0
     check: int = 0  # tells the latest planned check from older ones
+
+    def add_since_booked(self, times_ns: list[float], now_ns: int, listening_share: float) -> None:
+        at_ns = self.booked_ns
+        if not self.running or now_ns <= at_ns:
+            return
+        if self.transmit_until_ns > at_ns:
+            end_ns = min(self.transmit_until_ns, now_ns)
+            times_ns[TRANSMIT] += end_ns - at_ns
+            at_ns = end_ns
+        if self.receive_until_ns > at_ns:
+            end_ns = min(self.receive_until_ns, now_ns)
+            times_ns[RECEIVE] += end_ns - at_ns
+            at_ns = end_ns
+        listening_ns = (now_ns - at_ns) * listening_share if self.on else 0
+        times_ns[LISTEN] += listening_ns
+        times_ns[SLEEP] += now_ns - at_ns - listening_ns
 
 
 class Meter:
@@ -71,31 +88,21 @@ class Meter:
                 account.receive_until_ns = until_ns
 
     def _book(self, node: int) -> _Account:
-        account = self._accounts[node]
-        account.times_ns = self.times_ns(node, self._agenda.now_ns)
-        account.booked_ns = self._agenda.now_ns
+        account, now_ns = self._accounts[node], self._agenda.now_ns
+        account.add_since_booked(account.times_ns, now_ns, self._listening_share)
+        account.booked_ns = now_ns
         return account
 
     def times_ns(self, node: int, now_ns: int) -> list[float]:
         """The time in each state so far. Looking changes nothing, not even a rounding."""
         account = self._accounts[node]
-        times_ns, at_ns = account.times_ns.copy(), account.booked_ns
-        if not account.running or now_ns <= at_ns:
-            return times_ns
-        busy = (TRANSMIT, account.transmit_until_ns), (RECEIVE, account.receive_until_ns)
-        for state, until_ns in busy:
-            if until_ns > at_ns:
-                end_ns = min(until_ns, now_ns)
-                times_ns[state] += end_ns - at_ns
-                at_ns = end_ns
-        listening_ns = (now_ns - at_ns) * self._listening_share if account.on else 0
-        times_ns[LISTEN] += listening_ns
-        times_ns[SLEEP] += now_ns - at_ns - listening_ns
+        times_ns = account.times_ns.copy()
+        account.add_since_booked(times_ns, now_ns, self._listening_share)
         return times_ns
 
     def used_j(self, node: int, now_ns: int) -> float:
-        drawn = sum(map(math.prod, zip(self._powers_w, self.times_ns(node, now_ns), strict=True)))
-        return float(min(drawn / NS_PER_S, self._accounts[node].start_j))
+        drawn: float = sum(map(mul, self._powers_w, self.times_ns(node, now_ns)))
+        return min(drawn / NS_PER_S, self._accounts[node].start_j)
 
     def left_j(self, node: int, now_ns: int) -> float:
         return self._accounts[node].start_j - self.used_j(node, now_ns)
@@ -120,7 +127,7 @@ class Meter:
                 self.spread_at_first_death_j = statistics.pstdev(self.batteries_j(now_ns))
             self._on_empty(node)
             return
-        if account.reading - (level := self.level(node, now_ns)) >= READING_STEP / 2:
+        if account.reading - (level := min(1.0, left_j / self._capacity_j)) >= READING_STEP / 2:
             account.reading = level
             self._on_reading(node, level)
         if most_w := max(self._powers_w):

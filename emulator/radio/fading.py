@@ -21,7 +21,7 @@ class Fading:
         self.exponent = exponent
         self._streams = NodeStreams(seed, "fading")
 
-    def stretch(self, sender: int, receiver: int) -> float:
+    def stretches(self, sender: int, receivers: list[int]) -> list[float]:
         """For one transmission."""
         raise NotImplementedError
 
@@ -45,13 +45,16 @@ class LogNormal(Fading):
 
         self._of_pair = of_pair
 
-    def stretch(self, sender: int, receiver: int) -> float:
+    def stretches(self, sender: int, receivers: list[int]) -> list[float]:
         if self._is_fixed:
-            return self._of_pair(min(sender, receiver), max(sender, receiver))
-        return self._streams[sender].lognormvariate(0, self._sigma)
+            return [self._of_pair(min(sender, node), max(sender, node)) for node in receivers]
+        draw = self._streams[sender].lognormvariate
+        return [draw(0, self._sigma) for _ in receivers]
 
     def lasting_gain(self, sender: int, receiver: int) -> float:
-        return math.pow(self.stretch(sender, receiver), self.exponent) if self._is_fixed else 1.0
+        if not self._is_fixed:
+            return 1.0
+        return math.pow(self.stretches(sender, [receiver])[0], self.exponent)
 
 
 class Gamma(Fading):
@@ -64,8 +67,11 @@ class Gamma(Fading):
         most_gain = (1 - variance + _FURTHEST_SIGMAS * math.sqrt(variance)) ** 3
         self.most_stretch = most_gain**self._root
 
-    def stretch(self, sender: int, receiver: int) -> float:
-        return math.pow(self._streams[sender].gammavariate(self._m, 1 / self._m), self._root)
+    def stretches(self, sender: int, receivers: list[int]) -> list[float]:
+        rng, m, root = self._streams[sender], self._m, self._root
+        if m == 1:  # an exponential gain, which is much quicker to draw
+            return [math.pow(-math.log(1 - rng.random()), root) for _ in receivers]
+        return [math.pow(rng.gammavariate(m, 1 / m), root) for _ in receivers]
 
 
 def fading_for(model: Propagation, exponent: float, seed: int, nodes: int) -> Fading | None:

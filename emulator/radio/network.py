@@ -33,7 +33,7 @@ class Network:
     def __init__(self, world: World) -> None:
         self.size = len(world.names)
         self.tracks = list(world.tracks or [])
-        self.locate = locator(self.tracks)
+        self._locate = locator(self.tracks)
         self.special: dict[int, dict[int, Link]] = {}  # links that differ from the default
         self._world = world
         radio = world.scenario.radio
@@ -108,12 +108,16 @@ class Network:
 
     def mean_levels(self, sender: int, receivers: list[int], time_ns: int) -> list[float]:
         """In milliwatts."""
-        budget, time_s = self.budget, time_ns / NS_PER_S
+        budget = self.budget
         if not budget.disk_m:
-            return list(self.levels.row(sender, time_s)[receivers].tolist())
-        here = self.tracks[sender].place(time_s)
-        distances_m = (math.dist(here, self.tracks[node].place(time_s)) for node in receivers)
+            return list(self.levels.row(sender, time_ns / NS_PER_S)[receivers].tolist())
+        distances_m = self.distances(sender, receivers, time_ns)
         return [budget.sent[sender] * budget.law.gain(distance_m) for distance_m in distances_m]
+
+    def distances(self, sender: int, receivers: list[int], time_ns: int) -> list[float]:
+        tracks, locate, time_s = self.tracks, self._locate, time_ns / NS_PER_S
+        here = locate(tracks[sender], time_s)
+        return [math.dist(here, locate(tracks[node], time_s)) for node in receivers]
 
     @property
     def is_fixed(self) -> bool:
@@ -196,6 +200,6 @@ class Network:
         assert self._world.tracks
         latest = next(reversed(pins.values()), None)
         self.tracks[node] = Track.still(latest) if latest else self._world.tracks[node]
-        self.locate = locator(self.tracks)
+        self._locate = locator(self.tracks)
         self._surroundings.clear()
         self._levels = None

@@ -1,11 +1,9 @@
 """How far one transmission carries, where distance alone decides that."""
 
-import math
 from typing import Any, Protocol
 
 from emulator.radio.fading import Fading
 from emulator.radio.network import Network
-from emulator.units import NS_PER_S
 
 # Who can decode a transmission, and who notices it at all. The second includes the first.
 # Then, if levels are worked out, the milliwatts that arrive at each node.
@@ -33,15 +31,14 @@ class ByDistance:
             if self._sense_m == self._range_m:
                 return heard, heard, None
             return heard, network.reach(sender, time_ns, self._sense_m), None
-        tracks, time_s = network.tracks, time_ns / NS_PER_S
-        locate = network.locate
-        here = locate(tracks[sender], time_s)
-        heard, sensed = [], []
-        for node in network.reach(sender, time_ns, self._sense_m * fading.most_stretch):
-            distance_m = math.dist(here, locate(tracks[node], time_s))
-            stretch = fading.stretch(sender, node)
-            if distance_m <= self._sense_m * stretch:
+        around = network.reach(sender, time_ns, self._sense_m * fading.most_stretch)
+        distances_m = network.distances(sender, around, time_ns)
+        heard, sensed, sense_m, range_m = [], [], self._sense_m, self._range_m
+        for node, distance_m, stretch in zip(
+            around, distances_m, fading.stretches(sender, around), strict=True
+        ):
+            if distance_m <= sense_m * stretch:
                 sensed.append(node)
-                if distance_m <= self._range_m * stretch:
+                if distance_m <= range_m * stretch:
                     heard.append(node)
         return heard, sensed, None
