@@ -113,7 +113,7 @@ class Lifecycle:
         if self._air.meter:
             self._air.meter.switch(node, not station.down, on)
         if on != station.on:
-            station.on_since_ns = self._agenda.now_ns if on else NEVER
+            self._air.switch_radio(node, on)
             (self._mac.radio_on if on else self._mac.radio_off)(node)
 
     def _tell(self, node: int, need: str, read: Callable[[int], object]) -> None:

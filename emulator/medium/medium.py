@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from emulator import wire
 from emulator.agenda import OUTPUT, SAMPLE, Agenda
@@ -85,9 +85,11 @@ class Medium:
         return self._outbox.take()
 
     def submit(self, outputs: Iterable[wire.Output]) -> None:
+        agenda = self.agenda
         for output in outputs:
-            due_ns = max(output[0] + self.turnaround_ns, self.agenda.horizon_ns)
-            self.agenda.from_outside(due_ns, OUTPUT, output[1], self._take, *output)
+            if (due_ns := output[0] + self.turnaround_ns) < agenda.horizon_ns:
+                due_ns = agenda.horizon_ns
+            agenda.from_outside(due_ns, OUTPUT, output[1], self._take, output)
 
     def inject(self, event: Event) -> Step:
         """Add an event that is not yet due. If it is wrong, raise and change nothing."""
@@ -131,7 +133,8 @@ class Medium:
             self.traffic.start(flow)
         return self._talks[src, dst]
 
-    def _take(self, time_ns: int, node: int, life: int, records: Any) -> None:
+    def _take(self, output: wire.Output) -> None:
+        time_ns, node, life, records = output
         station, books = self.stations[node], self._books
         if station.down or station.life != life:
             return  # it died before this could leave it

@@ -14,7 +14,7 @@ from emulator.radio.network import Network
 from emulator.radio.propagation import ByDistance, Coverage, Propagation
 from emulator.radio.station import Books, Frame, Outbox, Station, Wants
 from emulator.streams import NodeStreams
-from emulator.units import NS_PER_S
+from emulator.units import NEVER, NS_PER_S
 from emulator.world.budget import decibels
 from emulator.world.world import World
 
@@ -29,6 +29,7 @@ class Air:
     ) -> None:
         self.agenda = agenda
         self.radio = world.scenario.radio
+        self.header = self.radio.header  # a model's fields are slow to read for each frame
         self.seed = world.scenario.seed
         self.network = Network(world)
         self.stations = [Station() for _ in world.names]
@@ -60,14 +61,28 @@ class Air:
         self._loss = NodeStreams(self.seed, "loss")
         self._jitter = NodeStreams(self.seed, "jitter")
         self._digest = sha256()
+        self._radios_off, self._last_on_ns = len(self.stations), 0
 
     @property
     def digest(self) -> str:
         return self._digest.hexdigest()
 
-    def _record(self, frame: Frame, *outcome: object) -> None:
-        entry = (self.agenda.now_ns, frame.sender, frame.to, frame.body, frame.size, *outcome)
+    def _record(self, frame: Frame, outcome: object) -> None:
+        entry = (self.agenda.now_ns, frame.sender, frame.to, frame.body, frame.size, outcome)
         self._digest.update(wire.pack(entry))
+
+    def switch_radio(self, node: int, on: bool) -> None:
+        """To the state that it is not in."""
+        self.stations[node].on_since_ns = self.agenda.now_ns if on else NEVER
+        self._radios_off += -1 if on else 1
+        self._last_on_ns = self.agenda.now_ns
+
+    def listening(self, nodes: list[int], since_ns: int) -> list[int]:
+        """Those whose radios have been on since a time. It may be the same list."""
+        if not self._radios_off and self._last_on_ns <= since_ns:
+            return nodes
+        stations = self.stations
+        return [node for node in nodes if stations[node].on_since_ns <= since_ns]
 
     def accept(self, frame: Frame) -> Frame:
         """A frame enters the medium. It must leave by `finish` or `discard`."""
@@ -83,7 +98,7 @@ class Air:
     def airtime_ns(self, frame: Frame, to: int) -> int:
         """The time that a frame and its header take, at the rate of the link to a node."""
         bandwidth_bps = self.network.link(frame.sender, to).bandwidth_bps
-        return max(1, round((frame.size + self.radio.header) * 8 * NS_PER_S / bandwidth_bps))
+        return round((frame.size + self.header) * 8 * NS_PER_S / bandwidth_bps) or 1
 
     def cover(self, sender: int) -> Coverage:
         """Whom a transmission that starts now gets to. Call it once for each: it may draw."""
@@ -108,7 +123,7 @@ class Air:
         """Of a frame, or of a part of so many bytes."""
         station = self.stations[frame.sender]
         station.frames_sent += 1
-        station.bytes_sent += (frame.size if part is None else part) + self.radio.header
+        station.bytes_sent += (frame.size if part is None else part) + self.header
 
     def count_retry(self, frame: Frame) -> None:
         self.counts["retries"] += 1
@@ -143,11 +158,10 @@ class Air:
     ) -> str | None:
         """Why a frame did not get to all whom it was for. Counts it, if that was a collision."""
         if frame.to == wire.BROADCAST:
-            stations = self.stations
             absent = [] if len(got) == len(covered) else list(set(covered).difference(got))
             if frame.copy:
                 self._book_misses(frame, covered, since_ns, absent, spoiled)
-            missed = [node for node in absent if stations[node].on_since_ns <= since_ns]
+            missed = self.listening(absent, since_ns)
             if not missed:
                 return None if got else "no_receiver"
             why = "collision" if any(node in spoiled for node in missed) else "loss"
@@ -201,14 +215,15 @@ class Air:
             tap(frame, receivers)
         network, sender = self.network, frame.sender
         rssi = {node: _dbm(levels[node]) for node in receivers} if self._gives_rssi else None
+        if not (network.default.delay_ns or network.default.jitter_ns or sender in network.special):
+            if receivers:
+                self._hand_over(frame, receivers, rssi)
+            return
         by_delay: dict[int, list[int]] = {}
-        if network.default.jitter_ns or sender in network.special:
-            for node in receivers:
-                link = network.link(sender, node)
-                extra_ns = self._jitter[sender].randint(0, link.jitter_ns) if link.jitter_ns else 0
-                by_delay.setdefault(link.delay_ns + extra_ns, []).append(node)
-        elif receivers:
-            by_delay[network.default.delay_ns] = receivers
+        for node in receivers:
+            link = network.link(sender, node)
+            extra_ns = self._jitter[sender].randint(0, link.jitter_ns) if link.jitter_ns else 0
+            by_delay.setdefault(link.delay_ns + extra_ns, []).append(node)
         for delay_ns, nodes in by_delay.items():
             if not delay_ns:
                 self._hand_over(frame, nodes, rssi)

@@ -44,13 +44,13 @@ class RandomFailures:
 
     def __init__(self, failures: LinkFailures, seed: int) -> None:
         self._probability = failures.probability
-        self._step_ns = to_ns(failures.step)
+        self.step_ns = to_ns(failures.step)
         self._seed = seed
         self._step = -1
         self._down: dict[tuple[int, int], bool] = {}
 
     def is_down(self, a: int, b: int, time_ns: int) -> bool:
-        if (step := time_ns // self._step_ns) != self._step:
+        if (step := time_ns // self.step_ns) != self._step:
             self._step, self._down = step, {}
         pair = (a, b) if a < b else (b, a)
         if pair not in self._down:

@@ -57,6 +57,7 @@ class Network:
                 self._fixed[sender].append(receiver)
         self._cuts: dict[Pair, set[int]] = {}
         self._partitions: dict[int, dict[int, int]] = {}
+        self._changes = 0  # to those two
         self._pins: dict[int, dict[int, Place]] = defaultdict(dict)
         self._layers: dict[Pair, dict[int, LinkValues]] = defaultdict(dict)
         for pair, values in world.link_values.items():
@@ -65,6 +66,10 @@ class Network:
     @property
     def has_faults(self) -> bool:
         return bool(self._cuts or self._partitions or self._failures)
+
+    def fault_state(self, time_ns: int) -> object:
+        """While this stays equal, so does every answer of `blocked`."""
+        return self._changes, self._failures and time_ns // self._failures.step_ns
 
     def position(self, node: int, time_ns: int) -> Point | None:
         return self.tracks[node].position(time_ns / NS_PER_S) if self.tracks else None
@@ -173,18 +178,22 @@ class Network:
 
     def cut(self, pair: Pair, fault: int) -> None:
         self._cuts.setdefault(pair, set()).add(fault)
+        self._changes += 1
 
     def mend(self, pair: Pair, fault: int | None = None) -> None:
         """Undo one cut of a link, or all of them."""
         faults = self._cuts.pop(pair, set())
+        self._changes += 1
         if fault is not None and (others := faults - {fault}):
             self._cuts[pair] = others
 
     def partition(self, group_of: dict[int, int], fault: int) -> None:
         self._partitions[fault] = group_of
+        self._changes += 1
 
     def heal(self, fault: int | None = None) -> None:
         """End one partition, or all of them."""
+        self._changes += 1
         if fault is None:
             self._partitions.clear()
         else:

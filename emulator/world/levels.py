@@ -53,6 +53,10 @@ class Levels:
                 self._rows[sender] = row
         return row
 
+    def is_kept(self, sender: int) -> bool:
+        """Whether its last row will be given again, for as long as nothing moves."""
+        return sender in self._rows
+
     def _follow(self, time_s: float) -> None:
         if self._from_s <= time_s < self._until_s:
             return

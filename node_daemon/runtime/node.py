@@ -87,8 +87,9 @@ class Node:
         self.protocol.on_send_failed(frame)
 
     def _packet(self, parts: tuple[Any, ...], crossed: int) -> Packet | None:
-        copy = wire.copy_in(parts)
-        return Packet(self.custody, *copy, len(parts[-1]), parts[-2] + crossed) if copy else None
+        if not (copy := wire.copy_in(parts)):
+            return None
+        return Packet(self.custody, copy[0], copy[1], len(parts[-1]), parts[-2] + crossed)
 
     def sleep(self) -> None:
         self.asleep = True

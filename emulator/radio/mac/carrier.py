@@ -27,6 +27,7 @@ class Carrier:
     def __init__(self, air: Air) -> None:
         self._air = air
         self._latest = [Signal(-1, 0, 0, [], [])] * len(air.stations)  # the last to end, by node
+        self._clear_ns = 0  # when the last of all ends
         # Told of nodes that find the channel busy until a time, though they sense no one signal.
         self.on_crowded: Callable[[list[int], int], None] = lambda nodes, until_ns: None
 
@@ -41,6 +42,12 @@ class Carrier:
         now_ns, latest = self._air.agenda.now_ns, self._latest
         end_ns = now_ns + duration_ns
         signal = Signal(sender, now_ns, end_ns, *coverage)
+        is_alone, self._clear_ns = self._clear_ns <= now_ns, max(self._clear_ns, end_ns)
+        if is_alone:  # as most are, and then it meets no other anywhere
+            latest[sender] = signal
+            for node in signal.sensed:
+                latest[node] = signal
+            return signal
         for node in (sender, *signal.sensed):
             other = latest[node]
             if other.end_ns > now_ns:
@@ -53,8 +60,7 @@ class Carrier:
 
     def receivers(self, signal: Signal, since_ns: int) -> list[int]:
         """Those who decode a signal that has ended, if they have been listening since a time."""
-        stations, spoiled = self._air.stations, signal.spoiled
-        clear = [n for n in signal.heard if stations[n].on_since_ns <= since_ns]
+        clear, spoiled = self._air.listening(signal.heard, since_ns), signal.spoiled
         if spoiled or signal.garbled:
             clear = [n for n in clear if n not in spoiled and n not in signal.garbled]
         return self._air.survivors(signal.sender, clear)

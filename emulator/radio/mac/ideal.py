@@ -70,12 +70,11 @@ class Ideal(Mac):
             return
         air, frame = self.air, transmitter.queue.popleft()
         air.count_transmission(frame)
-        stations = air.stations
-        listening = [n for n in air.audience(frame, covered) if stations[n].on_since_ns <= start_ns]
-        got = air.survivors(frame.sender, listening)
+        got = air.survivors(frame.sender, air.listening(air.audience(frame, covered), start_ns))
         air.carry(frame, got, levels)
         air.finish(frame, air.why_missed(frame, covered, start_ns, got))
-        self._begin(port, transmitter)
+        if transmitter.queue:
+            self._begin(port, transmitter)
 
 
 class Wired(Ideal):

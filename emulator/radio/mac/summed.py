@@ -5,13 +5,12 @@ from heapq import heappop, heappush
 from itertools import count
 
 import numpy as np
-from numpy.typing import NDArray
 
 from emulator.radio.air import Air
 from emulator.radio.mac.carrier import Carrier, Signal
 from emulator.radio.propagation import Coverage
 from emulator.streams import NodeStreams
-from emulator.units import NS_PER_S
+from emulator.units import NEVER, NS_PER_S
 from emulator.world.budget import linear
 from emulator.world.levels import EDGE, Row
 
@@ -33,18 +32,19 @@ class Summed(Carrier):
         self._noise = budget.noise
         self._noticed = np.array(budget.noticed) * EDGE
         self._capture = None if air.radio.capture is None else linear(air.radio.capture) * EDGE
-        # By their ends, each with the nodes that have followed it, and those that sense it.
-        self._on_air: list[tuple[int, int, Signal, list[int], NDArray[np.int_]]] = []
+        # By their ends, each with the nodes that have followed it.
+        self._on_air: list[tuple[int, int, Signal, list[int]]] = []
         self._order = count()
         self._total: Row = np.zeros(size)
-        self._loud = np.zeros(size, dtype=int)  # how many signals a node senses one by one
-        self._busy_ns = [0] * size
+        self._busy_row = np.zeros(size, dtype=np.int64)  # until when
         self._following: list[Signal | None] = [None] * size
         # Since each node began to follow its signal:
         self._wanted: Row = np.zeros(size)  # that signal's level
         self._peak: Row = np.zeros(size)  # the most that the total has been
         self._risk: Row = np.zeros(size)  # minus the log of the chance that all bits are right
         self._risk_ns = 0
+        # The same memory, as it is quickest to use one node at a time.
+        self._busy_ns, self._peak_at = self._busy_row.data, self._peak.data
         self._curve = _risk_per_ns(air.radio.bandwidth) if error_curve else None
         self._streams = NodeStreams(air.seed, "bit errors")
 
@@ -57,28 +57,31 @@ class Summed(Carrier):
         end_ns = now_ns + duration_ns
         signal = Signal(sender, now_ns, end_ns, *coverage)
         self.conclude(now_ns)
-        self._add_risk(now_ns)
+        if self._curve:
+            self._add_risk(now_ns, self._curve)
         if other := following[sender]:
             other.spoiled.add(sender)
         if not (other and self._capture and other.end_ns > end_ns):
             following[sender] = signal
         busy_ns[sender] = max(busy_ns[sender], end_ns)
-        followers, levels = [], signal.levels
+        followers, levels, peak_at = [], signal.levels, self._peak_at
         for node in signal.sensed:
             if busy_ns[node] < end_ns:
                 busy_ns[node] = end_ns
             other = following[node]
-            if self._takes_over(signal, other, node) if other else stations[node].on:
-                following[node] = signal
+            if (
+                self._takes_over(signal, other, node)
+                if other
+                else stations[node].on_since_ns < NEVER
+            ):
+                following[node], peak_at[node] = signal, 0
                 followers.append(node)
         self._total += levels
-        sensing, fresh = np.array(signal.sensed, dtype=int), np.array(followers, dtype=int)
-        self._loud[sensing] += 1
-        self._peak[fresh] = 0
         if self._curve:
+            fresh = np.array(followers, dtype=int)
             self._wanted[fresh], self._risk[fresh] = levels[fresh], 0
         np.maximum(self._peak, self._total, out=self._peak)
-        heappush(self._on_air, (end_ns, next(self._order), signal, followers, sensing))
+        heappush(self._on_air, (end_ns, next(self._order), signal, followers))
         agenda.at(end_ns, self._ended)
         self._find_crowded()
         return signal
@@ -101,27 +104,28 @@ class Summed(Carrier):
         self._find_crowded()
 
     def _find_crowded(self) -> None:
-        """They stay so at least until the next signal ends, when this looks again."""
+        """Those for whom faint signals add up, and who sense none that would keep them busy.
+
+        They stay so at least until the next signal ends, when this looks again.
+        """
         if len(self._on_air) < 2:
             return
-        busy = (self._total >= self._noticed).nonzero()[0]
-        crowded = busy[self._loud[busy] == 0].tolist()
-        until_ns, busy_ns = self._on_air[0][0], self._busy_ns
-        if crowded := [node for node in crowded if busy_ns[node] < until_ns]:
-            for node in crowded:
-                busy_ns[node] = until_ns
-            self.on_crowded(crowded, until_ns)
+        until_ns = self._on_air[0][0]
+        crowded = ((self._total >= self._noticed) & (self._busy_row < until_ns)).nonzero()[0]
+        if len(crowded):
+            self._busy_row[crowded] = until_ns
+            self.on_crowded(crowded.tolist(), until_ns)
 
     def conclude(self, until_ns: int) -> None:
         on_air, following = self._on_air, self._following
         while on_air and on_air[0][0] <= until_ns:
-            end_ns, _, signal, followers, sensing = heappop(on_air)
-            self._add_risk(end_ns)
+            end_ns, _, signal, followers = heappop(on_air)
+            if self._curve:
+                self._add_risk(end_ns, self._curve)
             for node in (signal.sender, *followers):
                 if following[node] is signal:
                     following[node] = None
             self._judge(signal)
-            self._loud[sensing] -= 1
             if on_air:
                 self._total -= signal.levels
             else:
@@ -131,7 +135,7 @@ class Summed(Carrier):
         draw = self._streams[signal.sender].random if self._curve else None
         for node in [node for node in signal.heard if node not in signal.spoiled]:
             level = signal.levels.item(node)
-            others = self._peak.item(node) - level
+            others = self._peak_at[node] - level
             if self._capture and level < self._capture * (others + self._noise):
                 signal.spoiled.add(node)
             elif draw and draw() >= math.exp(-self._risk.item(node)):
@@ -140,11 +144,11 @@ class Summed(Carrier):
                 else:
                     signal.garbled += (node,)
 
-    def _add_risk(self, until_ns: int) -> None:
+    def _add_risk(self, until_ns: int, curve: tuple[Row, Row]) -> None:
         """Account for the bits since the total last changed."""
-        if self._curve and until_ns > self._risk_ns:
+        if until_ns > self._risk_ns:
             ratios = self._wanted / (np.abs(self._total - self._wanted) + self._noise)
-            self._risk += np.interp(ratios, *self._curve) * (until_ns - self._risk_ns)
+            self._risk += np.interp(ratios, *curve) * (until_ns - self._risk_ns)
             self._risk_ns = until_ns
 
 

@@ -1,7 +1,7 @@
 """The 802.11 distributed coordination function."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
 from emulator.radio.air import Air
@@ -34,6 +34,9 @@ class _Dcf:
     turn: int = 0  # raised when the radio goes off, which voids all that was planned
 
 
+_Ended = Callable[[_Dcf, Signal, list[int]], None]  # told of a signal, and who decoded it
+
+
 class Wifi(Mac):
     """Backoff is counted down by arithmetic, not by an event for each slot."""
 
@@ -41,6 +44,7 @@ class Wifi(Mac):
         super().__init__(air)
         assert isinstance(air.radio, WifiRadio)
         self._radio = radio = air.radio
+        self._least_window, self._rts_threshold = radio.cw_min, radio.rts_threshold
         self.ip_in_header = min(28, radio.header)
         self._carrier = self.shared_channel()
         self._carrier.on_crowded = lambda nodes, ns: self._defer(nodes, ns + self._difs_ns)
@@ -103,7 +107,7 @@ class Wifi(Mac):
         dcf.contending = True
         self.agenda.at(self._access_ns(dcf), self._try_access, dcf, dcf.turn)
 
-    def _defer(self, nodes: list[int], resume_ns: int) -> None:
+    def _defer(self, nodes: Iterable[int], resume_ns: int) -> None:
         """The medium is busy for these nodes: freeze each one's count until a time."""
         now_ns, slot_ns, dcfs = self.agenda.now_ns, self._slot_ns, self._dcfs
         for node in nodes:
@@ -125,55 +129,48 @@ class Wifi(Mac):
             self.agenda.at(access_ns, self._try_access, dcf, turn)
             return
         dcf.contending, dcf.slots = False, 0
-        frame, threshold = dcf.queue[0], self._radio.rts_threshold
+        frame, threshold = dcf.queue[0], self._rts_threshold
         dcf.attempts += 1
         if frame.to != BROADCAST and threshold is not None and self._bytes(frame) > threshold:
-            self._transmit(dcf, dcf.node, self._rts_ns, self._rts_ended)
+            self._transmit(dcf, turn, dcf.node, self._rts_ns, self._rts_ended)
         else:
-            self._send_data(dcf)
+            self._transmit(dcf, turn, dcf.node, self._data_ns(frame), self._data_ended)
 
-    # One exchange. Each step is a signal, and a call when it ends.
+    # One exchange. Each step is a signal, and a call when it ends. A stale `turn` voids it.
 
     def _bytes(self, frame: Frame) -> int:
-        return frame.size + self._radio.header
+        return frame.size + self.air.header
 
     def _data_ns(self, frame: Frame) -> int:
         return self._preamble_ns + self.air.airtime_ns(frame, frame.to)
 
-    def _then(self, dcf: _Dcf, delay_ns: int, call: Callable[..., None], *args: object) -> None:
-        self.agenda.at(self.agenda.now_ns + delay_ns, self._resume, dcf, dcf.turn, call, args)
+    def _after_sifs(self, dcf: _Dcf, sender: int, duration_ns: int, ended: _Ended) -> None:
+        due_ns = self.agenda.now_ns + self._sifs_ns
+        self.agenda.at(due_ns, self._transmit, dcf, dcf.turn, sender, duration_ns, ended)
 
-    def _resume(
-        self, dcf: _Dcf, turn: int, call: Callable[..., None], args: tuple[object, ...]
-    ) -> None:
-        if turn == dcf.turn:
-            call(dcf, *args)
+    def _fail_after(self, dcf: _Dcf, delay_ns: int, why: str) -> None:
+        self.agenda.at(self.agenda.now_ns + delay_ns, self._attempt_failed, dcf, dcf.turn, why)
 
-    def _transmit(
-        self,
-        dcf: _Dcf,
-        sender: int,
-        duration_ns: int,
-        ended: Callable[[_Dcf, Signal, list[int]], None],
-    ) -> None:
+    def _transmit(self, dcf: _Dcf, turn: int, sender: int, duration_ns: int, ended: _Ended) -> None:
         """Put one signal of the exchange on the air: the owner's, or its addressee's answer."""
         air = self.air
+        if turn != dcf.turn:
+            return
         if not air.stations[sender].on:
-            self._then(dcf, duration_ns, self._attempt_failed, "no_answer")
+            self._fail_after(dcf, duration_ns, "no_answer")
             return
         signal = self._carrier.emit(sender, duration_ns, air.cover(sender))
         self._defer([sender, *signal.sensed], signal.end_ns + self._difs_ns)
         air.meter_signal(sender, signal.heard, signal.end_ns)
-        self._then(dcf, duration_ns, self._signal_ended, signal, ended)
+        self.agenda.at(signal.end_ns, self._signal_ended, dcf, turn, signal, ended)
 
-    def _signal_ended(
-        self, dcf: _Dcf, signal: Signal, ended: Callable[[_Dcf, Signal, list[int]], None]
-    ) -> None:
+    def _signal_ended(self, dcf: _Dcf, turn: int, signal: Signal, ended: _Ended) -> None:
+        if turn != dcf.turn:
+            return
         whole = self.air.stations[signal.sender].on_since_ns <= signal.start_ns
         got = self._carrier.receivers(signal, signal.start_ns) if whole else []
         if len(got) < len(signal.sensed):  # who could not decode it leaves room for an ACK
-            puzzled = list(set(signal.sensed).difference(got))
-            self._defer(puzzled, signal.end_ns + self._eifs_ns)
+            self._defer(set(signal.sensed).difference(got), signal.end_ns + self._eifs_ns)
         ended(dcf, signal, got)
 
     def _reserve(self, got: list[int], addressee: int, duration_ns: int) -> None:
@@ -194,10 +191,10 @@ class Wifi(Mac):
         frame, answer_ns = dcf.queue[0], self._sifs_ns + self._cts_ns
         self._reserve(got, frame.to, answer_ns + self._after_cts_ns(frame))
         if frame.to in got and self._may_answer(self._dcfs[frame.to]):
-            self._then(dcf, self._sifs_ns, self._transmit, frame.to, self._cts_ns, self._cts_ended)
+            self._after_sifs(dcf, frame.to, self._cts_ns, self._cts_ended)
         else:
             why = self._carrier.why_missed(frame, signal, signal.start_ns, got)
-            self._then(dcf, answer_ns, self._attempt_failed, why or "channel_busy")
+            self._fail_after(dcf, answer_ns, why or "channel_busy")
 
     def _may_answer(self, dcf: _Dcf) -> bool:
         """With capture, an RTS can be decoded over another signal. As in ns-2, it gets no CTS."""
@@ -210,12 +207,13 @@ class Wifi(Mac):
         if dcf.node in got:
             dcf.attempts = 0
             dcf.long_attempts += 1
-            self._then(dcf, self._sifs_ns, self._send_data)
+            self.agenda.at(self.agenda.now_ns + self._sifs_ns, self._send_data, dcf, dcf.turn)
         else:
-            self._attempt_failed(dcf, "no_answer")
+            self._attempt_failed(dcf, dcf.turn, "no_answer")
 
-    def _send_data(self, dcf: _Dcf) -> None:
-        self._transmit(dcf, dcf.node, self._data_ns(dcf.queue[0]), self._data_ended)
+    def _send_data(self, dcf: _Dcf, turn: int) -> None:
+        if turn == dcf.turn:
+            self._transmit(dcf, turn, dcf.node, self._data_ns(dcf.queue[0]), self._data_ended)
 
     def _data_ended(self, dcf: _Dcf, signal: Signal, got: list[int]) -> None:
         air, frame = self.air, dcf.queue[0]
@@ -225,23 +223,27 @@ class Wifi(Mac):
             air.carry(frame, got, signal.levels)
             self._finish(dcf, why)
             return
-        fresh = [node for node in air.audience(frame, got) if node not in dcf.reached]
+        fresh = air.audience(frame, got)
+        if dcf.reached:
+            fresh = [node for node in fresh if node not in dcf.reached]
         dcf.reached.update(fresh)
         air.carry(frame, fresh, signal.levels)
         answer_ns = self._sifs_ns + self._ack_ns
         self._reserve(got, frame.to, answer_ns)
         if why:
-            self._then(dcf, answer_ns, self._attempt_failed, why)
+            self._fail_after(dcf, answer_ns, why)
         else:
-            self._then(dcf, self._sifs_ns, self._transmit, frame.to, self._ack_ns, self._ack_ended)
+            self._after_sifs(dcf, frame.to, self._ack_ns, self._ack_ended)
 
     def _ack_ended(self, dcf: _Dcf, signal: Signal, got: list[int]) -> None:
         if dcf.node in got:
             self._finish(dcf, None)
         else:
-            self._attempt_failed(dcf, "no_answer")
+            self._attempt_failed(dcf, dcf.turn, "no_answer")
 
-    def _attempt_failed(self, dcf: _Dcf, why: str) -> None:
+    def _attempt_failed(self, dcf: _Dcf, turn: int, why: str) -> None:
+        if turn != dcf.turn:
+            return
         if dcf.attempts >= self._radio.attempts or dcf.long_attempts >= LONG_ATTEMPTS:
             self._finish(dcf, why)
             return
@@ -255,7 +257,7 @@ class Wifi(Mac):
         self._back_off(dcf)
 
     def _forget_frame(self, dcf: _Dcf) -> None:
-        dcf.window, dcf.attempts, dcf.long_attempts = self._radio.cw_min, 0, 0
+        dcf.window, dcf.attempts, dcf.long_attempts = self._least_window, 0, 0
         dcf.reached.clear()
 
     def _back_off(self, dcf: _Dcf) -> None:
