@@ -62,7 +62,8 @@ class InProcess(Placement):
     def window(self, limit_ns: int) -> None:
         medium, host = self._medium, self.host
         inputs = medium.advance(min(limit_ns, host.timers.next_ns() + medium.turnaround_ns))
-        medium.submit(host.run(inputs, medium.time_ns))
+        if outputs := host.run(inputs, medium.time_ns):
+            medium.submit(outputs)
 
     async def step(self, limit_ns: int) -> None:
         medium, slice_end = self._medium, time.monotonic() + _SLICE_S

@@ -73,7 +73,8 @@ class Air:
 
     def switch_radio(self, node: int, on: bool) -> None:
         """To the state that it is not in."""
-        self.stations[node].on_since_ns = self.agenda.now_ns if on else NEVER
+        station = self.stations[node]
+        station.on, station.on_since_ns = on, self.agenda.now_ns if on else NEVER
         self._radios_off += -1 if on else 1
         self._last_on_ns = self.agenda.now_ns
 

@@ -17,17 +17,14 @@ class Station:
     life: int = -1  # 0 from the first start, and one more after each restart
     down: str | None = "killed"  # why the node is not running
     asleep: bool = False
-    on_since_ns: int = NEVER  # NEVER while the radio is off, for any reason
+    on: bool = False  # its radio, which may be off for any reason
+    on_since_ns: int = NEVER  # NEVER while it is off
     data_frames: int = 0
     control_frames: int = 0
     control_bytes: int = 0
     frames_sent: int = 0
     bytes_sent: int = 0
     frames_received: int = 0
-
-    @property
-    def on(self) -> bool:
-        return self.on_since_ns != NEVER
 
     @property
     def state(self) -> str:

@@ -10,7 +10,7 @@ from emulator.radio.air import Air
 from emulator.radio.mac.carrier import Carrier, Signal
 from emulator.radio.propagation import Coverage
 from emulator.streams import NodeStreams
-from emulator.units import NEVER, NS_PER_S
+from emulator.units import NS_PER_S
 from emulator.world.budget import linear
 from emulator.world.levels import EDGE, Row
 
@@ -69,11 +69,7 @@ class Summed(Carrier):
             if busy_ns[node] < end_ns:
                 busy_ns[node] = end_ns
             other = following[node]
-            if (
-                self._takes_over(signal, other, node)
-                if other
-                else stations[node].on_since_ns < NEVER
-            ):
+            if self._takes_over(signal, other, node) if other else stations[node].on:
                 following[node], peak_at[node] = signal, 0
                 followers.append(node)
         self._total += levels

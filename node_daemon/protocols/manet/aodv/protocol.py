@@ -78,7 +78,8 @@ class Aodv(Links):
             return None
         hop, until = entry.next_hop, now + self.params.route_timeout_s
         entry.lifetime = max(entry.lifetime, until)
-        self.table.extend(hop, hop, until, now)
+        if hop != dst:
+            self.table.extend(hop, hop, until, now)
         self.note_data_to(hop, now)
         return hop
 
@@ -99,7 +100,8 @@ class Aodv(Links):
                 entry.precursors.add(sender)  # a reverse route has had no RREP to note it
             else:
                 lost.append(dst)
-        self.report(lost, also_to=[sender])  # section 6.11, case (ii)
+        if lost:
+            self.report(lost, also_to=[sender])  # section 6.11, case (ii)
         self.forward(packet, 2 * params.net_diameter)  # repairs make a path longer
 
     def no_route(self, packet: Packet) -> None:

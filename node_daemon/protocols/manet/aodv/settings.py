@@ -1,6 +1,7 @@
 """AODV's parameters, and the constants and times that section 10 derives from them."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Literal, Self
 
 from node_daemon.api import Parameters, Seconds, param
@@ -36,7 +37,7 @@ class Settings(Parameters):
             settings = replace(self, link_sensing="feedback" if has_link_feedback else "hello")
         return replace(settings, active_route_timeout=settings.route_timeout_s)
 
-    @property
+    @cached_property
     def route_timeout_s(self) -> float:
         """ACTIVE_ROUTE_TIMEOUT. With hellos it must outlast those that may be lost."""
         if self.active_route_timeout is not None:

@@ -35,7 +35,9 @@ class Table:
         return None
 
     def active(self, dst: int, now: float) -> Entry | None:
-        entry = self.get(dst, now)
+        entry = self.entries.get(dst)
+        if entry and now >= entry.lifetime:
+            entry = self.get(dst, now)
         return entry if entry and entry.valid else None
 
     def all_active(self, now: float) -> dict[int, Entry]:
@@ -94,5 +96,5 @@ class Table:
     def extend(self, dst: int, via: int, until: float, now: float) -> None:
         """Keep a route alive, if it is active and goes through this neighbour."""
         entry = self.active(dst, now)
-        if entry and entry.next_hop == via:
-            entry.lifetime = max(entry.lifetime, until)
+        if entry and entry.next_hop == via and entry.lifetime < until:
+            entry.lifetime = until

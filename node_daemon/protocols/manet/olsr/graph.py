@@ -1,6 +1,5 @@
 """OLSR's two computations, as pure functions: multipoint relays and routes."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
@@ -21,14 +20,17 @@ def select_mprs(neighbours: Mapping[int, Neighbour]) -> frozenset[int]:
         for address, neighbour in neighbours.items()
         if neighbour.willingness != WILL_NEVER
     }
-    providers = Counter(node for nodes in covers.values() for node in nodes)
-    with_one_provider = {node for node, count in providers.items() if count == 1}
+    two_hops: set[int] = set()
+    with_a_choice: set[int] = set()
+    for nodes in covers.values():
+        with_a_choice |= two_hops & nodes
+        two_hops |= nodes
     mprs = {
         address
         for address, nodes in covers.items()
-        if neighbours[address].willingness == WILL_ALWAYS or nodes & with_one_provider
+        if neighbours[address].willingness == WILL_ALWAYS or not nodes <= with_a_choice
     }
-    uncovered = set(providers).difference(*(covers[address] for address in mprs))
+    uncovered = two_hops.difference(*(covers[address] for address in mprs))
     while uncovered:
         *_, best = max(
             (neighbours[address].willingness, reachability, len(nodes), -address, address)
@@ -41,9 +43,12 @@ def select_mprs(neighbours: Mapping[int, Neighbour]) -> frozenset[int]:
 
 
 def compute_routes(
-    source: int, neighbours: Mapping[int, Neighbour], advertised: Mapping[int, Iterable[int]]
+    source: int,
+    neighbours: Mapping[int, Neighbour],
+    advertised: Mapping[int, Iterable[int]],
+    until: int | None = None,
 ) -> dict[int, tuple[int, int]]:
-    """Section 10: the next hop and the distance to each destination.
+    """Section 10: the next hop and the distance to each destination, or `until` one is found.
 
     Among equal paths, the most willing next hop wins, and then the lowest.
     """
@@ -53,6 +58,8 @@ def compute_routes(
         key=lambda address: (-neighbours[address].willingness, address),
     )
     for node in frontier:  # which grows, breadth first
+        if until in routes:
+            break
         next_hop, hops = routes[node]
         for dst in neighbours[node].reaches if hops == 1 else advertised.get(node, ()):
             if dst not in routes:

@@ -62,7 +62,7 @@ class Olsr(Proactive):
         self.every(params.tc_interval, self.send_tc, first=0)
 
     def next_hop(self, dst: int) -> int | None:
-        route = self.tables.routes(self.table_time()).get(dst)
+        route = self.tables.route(dst, self.table_time())
         return route[0] if route else None
 
     def lose_link(self, neighbour: int) -> None:

@@ -42,7 +42,7 @@ class Tables:
         self._top_hold_s = top_hold_s
         self._mprs: frozenset[int] = frozenset()
         self._mprs_chosen_among: dict[int, Neighbour] = {}
-        self._routes: dict[int, tuple[int, int]] = {}
+        self._routes: dict[int, tuple[int, int] | None] = {}  # those worked out so far
         self._routes_time = EXPIRED
 
     def hear_hello(self, sender: int, hello: Hello, now: float) -> None:
@@ -118,16 +118,17 @@ class Tables:
             lost=tuple(a for a in others if self.links[a].asym_time <= now),
         )
 
-    def fresh_routes(self, now: float) -> dict[int, tuple[int, int]]:
+    def fresh_routes(self, now: float, until: int | None = None) -> dict[int, tuple[int, int]]:
         """The routing table, worked out anew. This changes nothing."""
         advertised = {a: entry.advertised for a, entry in self.topology.items() if entry.time > now}
-        return compute_routes(self._address, self.neighbours(now), advertised)
+        return compute_routes(self._address, self.neighbours(now), advertised, until)
 
-    def routes(self, now: float) -> dict[int, tuple[int, int]]:
-        """The same, kept until an entry that it rests on changes or could have lapsed."""
+    def route(self, dst: int, now: float) -> tuple[int, int] | None:
+        """One of those, kept until an entry that it rests on changes or could have lapsed."""
         if now >= self._routes_time:
-            self._routes = self.fresh_routes(now)
-            times = [link.sym_time for link in self.links.values()]
-            times += [entry.time for entry in self.topology.values()]
-            self._routes_time = min((time for time in times if time > now), default=math.inf)
-        return self._routes
+            times = [link.sym_time for link in self.links.values() if link.sym_time > now]
+            times += [entry.time for entry in self.topology.values() if entry.time > now]
+            self._routes, self._routes_time = {}, min(times, default=math.inf)
+        if dst not in self._routes:
+            self._routes.update(self.fresh_routes(now, until=dst))
+        return self._routes.setdefault(dst, None)
