@@ -1,5 +1,6 @@
 """Daemons and the medium run freely against the wall clock, and lateness is measured."""
 
+import asyncio
 import time
 from collections import deque
 from collections.abc import Iterable
@@ -39,7 +40,7 @@ class RealClock(Clock):
 
     async def run(self) -> None:
         processes, hub = self._processes, self._processes.hub
-        self._alarm = Alarm(self._pump)
+        self._alarm = Alarm(asyncio.get_running_loop(), self._pump)
         processes.on_outputs = self._take_outputs
         processes.on_spawn = hub.on_new_offset = self._tell_pace
         processes.on_change = hub.after_reading = self._pump
@@ -90,7 +91,7 @@ class RealClock(Clock):
 
     def _tell_pace(self, daemon: Daemon) -> None:
         pace = self._pace._replace(wall_ns=self._pace.wall_ns + daemon.site.offset_ns)
-        daemon.transport.send((wire.PACE, *pace, self._end_ns))
+        self._processes.hub.send(daemon, (wire.PACE, *pace, self._end_ns))
 
     def _wake(self) -> None:
         super()._wake()
@@ -126,12 +127,13 @@ class RealClock(Clock):
             self._alarm.set(self._pace.wall_at(min(medium.agenda.next_ns, self._end_ns)))
 
     def _send(self, daemon: Daemon, batch: list[wire.Input]) -> None:
-        if daemon.ident not in self._processes.hub.daemons:
+        hub = self._processes.hub
+        if daemon.ident not in hub.daemons:
             return  # it died meanwhile, and its nodes' packets were written off
         if len(daemon.transport.backlog) > _MAX_BACKLOG:
             batch = [item for item in batch if not self._shed(item)]
         if batch:
-            daemon.transport.send((wire.INPUTS, batch))
+            hub.send(daemon, (wire.INPUTS, batch))
 
     def _shed(self, item: wire.Input) -> bool:
         """Drop a frame for a daemon that is too far behind, and book it as the host's loss."""

@@ -68,6 +68,7 @@ class Hub:
         self._on_error = on_error
         self._secret = secrets.token_bytes(16)
         self._sockets: dict[tuple[str, int], socket.socket] = {}
+        self._may_owe: set[Daemon] = set()  # so that the watch need not look at thousands
         self._idents = count()
         self._requests = count()
         self._watch_handle: asyncio.TimerHandle | None = None
@@ -119,15 +120,21 @@ class Hub:
 
     def _forget(self, daemon: Daemon) -> None:
         del self.daemons[daemon.ident]
+        self._may_owe.discard(daemon)
         for answer in daemon.questions.values():
             answer.set_result(None)
+
+    def send(self, daemon: Daemon, message: tuple[Any, ...]) -> None:
+        """To a daemon that has not been killed."""
+        daemon.transport.send(message)
+        self._may_owe.add(daemon)
 
     def ask(self, daemon: Daemon, question: str, *arguments: Any) -> asyncio.Future[Any]:
         """The answer is None if the daemon ends first."""
         answer = asyncio.get_running_loop().create_future()
         if daemon.ident in self.daemons:
             daemon.questions[request := next(self._requests)] = answer
-            daemon.transport.send((wire.ASK, request, question, arguments))
+            self.send(daemon, (wire.ASK, request, question, arguments))
         else:
             answer.set_result(None)
         return answer
@@ -178,11 +185,10 @@ class Hub:
     def _watch(self) -> None:
         """Probe each daemon that owes an answer, at longer and longer intervals; then give up."""
         self._watch_handle = asyncio.get_running_loop().call_later(_WATCH_S, self._watch)
-        owing = [
-            d for d in self.daemons.values() if d.granted or d.questions or d.transport.backlog
-        ]
+        owing = [d for d in self._may_owe if d.granted or d.questions or d.transport.backlog]
+        self._may_owe = set(owing)
         for daemon in owing:
-            if daemon.pid is None:
+            if daemon.pid is None or daemon.ident not in self.daemons:
                 continue
             daemon.silent_watches += 1
             watches = daemon.silent_watches

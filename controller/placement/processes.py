@@ -121,8 +121,8 @@ class Processes(Placement):
     async def step(self, limit_ns: int) -> None:
         medium = self._medium
         inputs = medium.advance(min(limit_ns, self._first_deadline_ns() + medium.turnaround_ns))
-        batches = self.route(inputs)
-        while self._first_deadline_ns() < medium.time_ns:
+        batches, until_ns = self.route(inputs), medium.time_ns
+        while self._first_deadline_ns() < until_ns:
             batches.setdefault(self.hub.daemons[heappop(self._deadlines)[1]], [])
         if not batches or self.trouble:
             await asyncio.sleep(0)
@@ -131,7 +131,7 @@ class Processes(Placement):
         self._all_done = asyncio.get_running_loop().create_future()
         for daemon, batch in batches.items():
             daemon.granted = True
-            daemon.transport.send((wire.GRANT, batch, medium.time_ns))
+            self.hub.send(daemon, (wire.GRANT, batch, until_ns))
         if self._remote:
             round_trip_s = to_s(max(daemon.site.round_trip_ns for daemon in batches))
             await self._probe_until(self._all_done, batches, _LEAST_RETRY_S + 2 * round_trip_s)

@@ -16,7 +16,7 @@ from controller.rewind.checkpoints import Checkpoints
 from controller.rewind.past import Past
 from controller.run import Run
 from emulator.errors import InputError
-from node_daemon.runtime.watchdog import pass_over_breakpoints
+from node_daemon.runtime.prods import pass_over_breakpoints
 
 _WINDOWS_BETWEEN_OFFERS = 20
 

@@ -1,15 +1,24 @@
-"""A precise wake-up for an asyncio loop. uvloop's own timers have 1 ms steps."""
+"""A precise wake-up for an event loop, whose own timers have 1 ms steps."""
 
-import asyncio
+import contextlib
 import ctypes
 import os
 import sys
 import time
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from emulator.units import NEVER, NS_PER_S
 
-LIBC = ctypes.CDLL(None, use_errno=True) if sys.platform == "linux" else None
+if TYPE_CHECKING:
+    from asyncio import AbstractEventLoop, TimerHandle
+
+    from node_daemon.api import Timer
+    from node_daemon.process.loop import Loop
+
+LIBC = ctypes.CDLL(None) if sys.platform == "linux" else None
+if LIBC:  # looked up before any fork, so that daemons share them
+    _create, _set_time = LIBC.timerfd_create, LIBC.timerfd_settime
 
 _ABSOLUTE = 1
 _TimerSpec = ctypes.c_long * 4  # interval and deadline, each in seconds and nanoseconds
@@ -18,38 +27,37 @@ _TimerSpec = ctypes.c_long * 4  # interval and deadline, each in seconds and nan
 class Alarm:
     """Calls back at a time of `time.monotonic_ns`; without a timerfd, up to 1 ms off it."""
 
-    def __init__(self, ring: Callable[[], None]) -> None:
+    def __init__(self, loop: "AbstractEventLoop | Loop", ring: Callable[[], None]) -> None:
         self._ring = ring
-        self._loop = asyncio.get_running_loop()
+        self._loop = loop
         self._wall_ns = NEVER
-        self._handle: asyncio.TimerHandle | None = None
-        self._fd = -1
-        if LIBC:
-            self._fd = LIBC.timerfd_create(time.CLOCK_MONOTONIC, os.O_NONBLOCK | os.O_CLOEXEC)
+        self._handle: TimerHandle | Timer | None = None
+        self._spec = _TimerSpec()
+        self._fd = _create(time.CLOCK_MONOTONIC, os.O_NONBLOCK | os.O_CLOEXEC) if LIBC else -1
         if self._fd >= 0:
-            self._loop.add_reader(self._fd, self._rang)
+            loop.add_reader(self._fd, self._rang)
 
     def set(self, wall_ns: int) -> None:
         """Ring at this time, or sooner if already set to."""
         if wall_ns >= self._wall_ns:
             return
         self._wall_ns = wall_ns
-        if LIBC and self._fd >= 0:
-            spec = _TimerSpec(0, 0, *divmod(max(wall_ns, 1), NS_PER_S))
-            LIBC.timerfd_settime(self._fd, _ABSOLUTE, spec, None)
+        if self._fd >= 0:
+            self._spec[2], self._spec[3] = divmod(wall_ns if wall_ns > 0 else 1, NS_PER_S)
+            _set_time(self._fd, _ABSOLUTE, self._spec, None)
             return
         if self._handle:
             self._handle.cancel()
         self._handle = self._loop.call_later((wall_ns - time.monotonic_ns()) / NS_PER_S, self._rang)
 
     def _rang(self) -> None:
-        if self._fd >= 0:
-            try:  # noqa: SIM105 (`suppress` would double the cost of this call)
-                os.read(self._fd, 8)
-            except BlockingIOError:
-                pass
         self._wall_ns = NEVER
-        self._ring()
+        try:
+            self._ring()
+        finally:
+            if self._wall_ns == NEVER and self._fd >= 0:  # setting it again has silenced it
+                with contextlib.suppress(BlockingIOError):
+                    os.read(self._fd, 8)
 
     def close(self) -> None:
         self._wall_ns = -NEVER

@@ -1,6 +1,5 @@
 """The UDP shell around the nodes of one process."""
 
-import asyncio
 import socket
 from collections.abc import Iterable
 from functools import partial
@@ -10,6 +9,7 @@ from emulator import wire
 from emulator.wire.transport import DATAGRAM_BYTES, Transport, parse
 from node_daemon.process import udp
 from node_daemon.process.alarm import Alarm
+from node_daemon.process.loop import Loop
 from node_daemon.process.pace import Lags, Pace
 from node_daemon.runtime.host import Host
 
@@ -41,10 +41,9 @@ class Daemon:
         self._steps = Lags()
         self._strays = 0
 
-    def start(self) -> None:
-        """Within the event loop."""
-        self._alarm = Alarm(self._keep_time)
-        asyncio.get_running_loop().add_reader(self._sock.fileno(), self._read)
+    def start(self, loop: Loop) -> None:
+        self._alarm = Alarm(loop, self._keep_time)
+        loop.add_reader(self._sock.fileno(), self._read)
 
     def _read(self) -> None:
         """One datagram. Most often there is no second, and finding that out costs an exception."""

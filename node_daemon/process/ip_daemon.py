@@ -1,6 +1,5 @@
 """The daemon of a node with a `wlan0`: it also reads that, and speaks to the node's init."""
 
-import asyncio
 import contextlib
 import os
 import socket
@@ -14,6 +13,7 @@ from node_daemon.ip.network import Ground
 from node_daemon.ip.node import CarrierNode, IpNode
 from node_daemon.ip.plan import Start
 from node_daemon.process.daemon import Daemon, Order
+from node_daemon.process.loop import Loop
 from node_daemon.runtime.host import Host
 from node_daemon.runtime.setup import Setup
 
@@ -38,10 +38,10 @@ class IpDaemon(Daemon):
         kind = KernelNode if ground.plan.in_kernel else CarrierNode
         super().__init__(Host(setup, partial(kind, self._interface)), sock, secret, order)
 
-    def start(self) -> None:
-        super().start()
-        self._loop = asyncio.get_running_loop()
-        self._loop.add_reader(self._init.fileno(), self._hear_init)
+    def start(self, loop: Loop) -> None:
+        super().start(loop)
+        self._loop = loop
+        loop.add_reader(self._init.fileno(), self._hear_init)
 
     def _obey(self, kind: int, *args: Any) -> None:
         starting = kind == wire.PACE and not self._pace

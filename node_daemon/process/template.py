@@ -1,6 +1,7 @@
 """A small process that forks the daemons, and takes them with it when the controller goes.
 
-It has the code and the run's settings loaded and no event loop, so daemons share its memory.
+It has the code and the run's settings loaded, so daemons share its memory. Each page that a daemon
+touches is copied, so all that can be done once is done here.
 The controller speaks to it in msgpack over a socket pair:
 
     to it:    the settings, once; ("spawn", *Order); ("prod", daemon); ("kill", daemon)
@@ -8,7 +9,6 @@ The controller speaks to it in msgpack over a socket pair:
               ("error", text)
 """
 
-import asyncio
 import contextlib
 import gc
 import os
@@ -21,7 +21,6 @@ from functools import cache, partial
 from typing import Any, NoReturn
 
 import msgpack
-import uvloop
 
 from emulator import wire
 from emulator.errors import InputError, explain_os_error
@@ -30,12 +29,14 @@ from emulator.wire.transport import Transport
 from node_daemon.process import echo, udp
 from node_daemon.process.alarm import LIBC
 from node_daemon.process.daemon import Daemon, Order
+from node_daemon.process.loop import Loop
 from node_daemon.runtime.host import Host
 from node_daemon.runtime.loader import load_protocol
+from node_daemon.runtime.prods import PROD, heed_prods, pass_over_breakpoints
 from node_daemon.runtime.setup import Setup
-from node_daemon.runtime.watchdog import PROD, heed_prods, pass_over_breakpoints
 
 _PR_SET_PDEATHSIG, _PR_SET_NAME = 1, 15
+_prctl = LIBC.prctl if LIBC else lambda *arguments: None
 
 
 class Template:
@@ -49,6 +50,7 @@ class Template:
         self._signal_writer.setblocking(False)
         signal.set_wakeup_fd(self._signal_writer.fileno(), warn_on_full_buffer=False)
         signal.signal(signal.SIGCHLD, lambda number, frame: None)
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
 
     def serve(self) -> None:
         commands = self._commands()
@@ -115,25 +117,19 @@ class Template:
     def _become_daemon(
         self, setup: Setup, sock: socket.socket, secret: bytes, order: Order
     ) -> NoReturn:
-        async def serve() -> None:
-            loop = asyncio.get_running_loop()
-            loop.set_exception_handler(_die)
-            loop.add_reader(self._lifeline, os._exit, 0)
-            daemon.start()
-            await loop.create_future()
-
+        """A fault in the daemon itself ends it, which is what makes the controller report it."""
         try:
             signal.set_wakeup_fd(-1)
-            signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-            signal.signal(signal.SIGINT, signal.SIG_DFL)
             for inherited in (self._control, self._signals, self._signal_writer, *self._echoes):
                 inherited.close()
             os.close(self._lifeline_holder)
-            if LIBC:  # reaches even a daemon that is stuck and never reads its lifeline
-                LIBC.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL, 0, 0, 0)
-                LIBC.prctl(_PR_SET_NAME, b"hopyard-node", 0, 0, 0)
-            daemon = self._make_daemon(setup, sock, secret, order)
-            uvloop.new_event_loop().run_until_complete(serve())
+            # This reaches even a daemon that is stuck, and never reads its lifeline.
+            _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL, 0, 0, 0)
+            _prctl(_PR_SET_NAME, b"hopyard-node", 0, 0, 0)
+            loop = Loop()
+            loop.add_reader(self._lifeline, partial(os._exit, 0))
+            self._make_daemon(setup, sock, secret, order).start(loop)
+            loop.run()
         except InputError as error:
             transport = Transport(secret, order.ident, order.chunk_bytes)
             transport.open(partial(udp.send, sock, order.hub))
@@ -155,12 +151,6 @@ def _prepare_ground(plan: tuple[Any, ...]) -> Callable[..., Daemon]:
     from node_daemon.process.ip_daemon import IpDaemon
 
     return partial(IpDaemon, Ground(Plan(*plan)))
-
-
-def _die(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
-    """A fault in the daemon itself: ending is what makes the controller report it."""
-    loop.default_exception_handler(context)
-    os._exit(1)
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ from typing import BinaryIO, NoReturn
 
 from controller.experiment.loading import load
 from hopyard.lab.sweeps.job import failure, perform
-from node_daemon.runtime.watchdog import pass_over_breakpoints
+from node_daemon.runtime.prods import pass_over_breakpoints
 
 _CALL, _CALLS = signal.SIGUSR2, 2  # a run that answers none of so many in a row is killed
 
