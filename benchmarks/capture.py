@@ -1,8 +1,7 @@
 """What `capture` costs a thousand moving nodes, and how its memory grows."""
 
-from common import field, finish, report, run
+from common import IN_PROCESS, field, finish, report, run
 
-IN_PROCESS = ("--clock", "virtual", "--workers", 0)
 LOADS = {"aodv": (16, 10), "flood": (5, 5), "olsr": (8, 10)}  # seconds, and flows
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 COMMAND = [sys.executable, "-m", "hopyard"]
 REFERENCE = Path(__file__).resolve().parents[2] / "shared" / "reference"
+IN_PROCESS = ("--clock", "virtual", "--workers", 0)
 
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 misses = []
@@ -60,12 +61,12 @@ def speed_scenario(reference, nodes, protocol):
 
 
 @contextlib.contextmanager
-def started(scenario, *flags, before=()):
+def started(scenario, *flags, before=(), env=None):
     """The running command, and a function that waits for its summary and resource use."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "s.json").write_text(json.dumps(scenario))
         command = [*before, *COMMAND, "run", "s.json", "--out", "out", *map(str, flags)]
-        process = subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True)
+        process = subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True, env=env)
 
         def wait():
             process.stdout.read()
@@ -83,9 +84,9 @@ def started(scenario, *flags, before=()):
             process.communicate()
 
 
-def run(scenario, *flags):
+def run(scenario, *flags, env=None):
     """The summary, the whole command's CPU seconds, and its greatest resident megabytes."""
-    with started(scenario, "--api", "off", *flags) as (_, wait):
+    with started(scenario, "--api", "off", *flags, env=env) as (_, wait):
         summary, usage = wait()
     return summary, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e3
 
@@ -96,6 +97,6 @@ def status_of(process):
     return lambda: json.load(_DIRECT.open(f"{url}/api/v1/status"))
 
 
-def wait_until(condition):
+def wait_until(condition, pause_s=0.1):
     while not condition():
-        time.sleep(0.1)
+        time.sleep(pause_s)

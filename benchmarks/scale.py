@@ -3,9 +3,7 @@
 import subprocess
 import time
 
-from common import COMMAND, field, finish, report, run
-
-IN_PROCESS = ("--clock", "virtual", "--workers", 0)
+from common import COMMAND, IN_PROCESS, field, finish, report, run
 
 
 def scenario(nodes, seconds, flows):

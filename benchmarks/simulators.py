@@ -8,9 +8,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from common import REFERENCE, finish, report, run, speed_scenario
+from common import IN_PROCESS, REFERENCE, finish, report, run, speed_scenario
 
-IN_PROCESS = ("--clock", "virtual", "--workers", 0)
 REPEATS = 3
 
 

@@ -4,7 +4,7 @@ import sys
 import time
 
 import psutil
-from common import check, field, finish, report, run, started, status_of, wait_until
+from common import IN_PROCESS, check, field, finish, report, run, started, status_of, wait_until
 
 NODES = int(sys.argv[1]) if sys.argv[1:] else 1000
 SEEDS = range(1, 6)  # near the limit of the host, one run says little
@@ -48,8 +48,7 @@ def main():
         text = f"{summary['delivery_ratio']:.0%} delivered, {describe(summary)}"
         check(f"no host drops, seed {summary['seed']}", not summary["fidelity"]["host_drops"], text)
     report("delivered", delivered(summaries), 90, "%", at_least=1)
-    in_process = ("--clock", "virtual", "--workers", 0)
-    model = delivered([run(SCENARIO, "--seed", seed, *in_process)[0] for seed in SEEDS])
+    model = delivered([run(SCENARIO, "--seed", seed, *IN_PROCESS)[0] for seed in SEEDS])
     print(f"     the same on the virtual clock: {model:.1f} %")
     if speed := summaries[0]["fidelity"]["suggested_speed"]:
         slower = run(SCENARIO, "--speed", speed)[0]

@@ -74,9 +74,10 @@ def load(
     *,
     protocol: str | type[Protocol] | None = None,
     seed: int | None = None,
+    path: Path = Path("scenario"),  # that a mapping stands for
 ) -> Experiment:
     if isinstance(source, Mapping):
-        document, path = Document("scenario", plain(source)), Path("scenario")
+        document = Document(str(path), plain(source))
     else:
         path = _find(Path(source))
         document = _read_scenario(read_text(path))

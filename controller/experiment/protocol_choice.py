@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable, Collection
+from functools import lru_cache
 from typing import Any, get_type_hints
 
 from pydantic import Field, PydanticUserError, create_model
@@ -111,7 +112,11 @@ class ProtocolChoice:
 
 def params_model(protocol: type[Protocol]) -> type[Strict]:
     """The protocol's `Params`, as a part of the schema."""
-    params: Any = protocol.Params
+    return _model_of(protocol.Params, protocol.__name__)
+
+
+@lru_cache(64)  # a sweep asks for each run, and building one takes longer than a short run
+def _model_of(params: Any, owner: str) -> type[Strict]:
     fields: dict[str, Any] = {}
     try:
         hints = get_type_hints(params, include_extras=True)
@@ -129,7 +134,7 @@ def params_model(protocol: type[Protocol]) -> type[Strict]:
         model.model_rebuild(force=True)
     except (NameError, TypeError, PydanticUserError) as error:
         reason = str(error).partition("\n")[0]
-        raise InputError(f"{protocol.__name__}.Params: {reason}") from None
+        raise InputError(f"{owner}.Params: {reason}") from None
     return model
 
 

@@ -1,5 +1,6 @@
 """One run of a sweep: all that a worker needs for it, and what comes back."""
 
+import json
 import time
 import traceback
 from collections.abc import Mapping
@@ -35,6 +36,7 @@ class Job:
     real_time: bool = False  # its nodes have kernels of their own, so it needs the host to itself
     daemon: str | None = None  # the program that its protocol is
     timeout_s: float = 30.0  # its `daemon_timeout`
+    bundled: str | None = None  # its protocol, if that is ours, and so safe to load for later runs
 
 
 class Result(TypedDict):
@@ -66,7 +68,10 @@ def _run(job: Job, folder: Path) -> Result:
     options = Options("virtual", workers=0, keep_folder=False)
     if job.real_time:
         options = Options("real", keep_folder=False, programs_in=folder)
-    run = Run(load(folder / SCENARIO_FILE), options)
+    scenario = json.loads(
+        job.files[SCENARIO_FILE]
+    )  # as YAML, it would take longer than a short run
+    run = Run(load(scenario, path=folder / SCENARIO_FILE), options)
     view = RunView(run) if job.measure or job.sample else None
     measure = fetch(job.measure, folder) if job.measure else None
     if view and job.sample:

@@ -78,7 +78,7 @@ class PoolWorker:
 
     def send(self, job: Job, folder: Path) -> None:
         with contextlib.suppress(BrokenPipeError):  # `receive` finds that it has died
-            pickle.dump((pickle.dumps((job, folder)), job.timeout_s), self._orders)
+            pickle.dump((pickle.dumps((job, folder)), job.timeout_s, job.bundled), self._orders)
             self._orders.flush()
 
     def receive(self) -> Result:

@@ -21,7 +21,7 @@ from hopyard.lab.sweeps.hooks import Measure, Sample, carry
 from hopyard.lab.sweeps.job import SCENARIO_FILE, Job
 from hopyard.lab.sweeps.results import Label, Point, describe_point
 from node_daemon.api import Protocol
-from node_daemon.runtime.loader import NAMED, load_protocol, split_file
+from node_daemon.runtime.loader import BUNDLED, NAMED, load_protocol, split_file
 
 MAX_RUNS = 100_000
 
@@ -111,6 +111,7 @@ def plan(sweep: Sweep) -> Plan:
                 real_time=bool(experiment.real_hosts),
                 daemon=experiment.protocol.daemon,
                 timeout_s=experiment.world.scenario.daemon_timeout,
+                bundled=experiment.protocol.name if experiment.protocol.name in BUNDLED else None,
             )
         )
     return Plan(name, [point for point, _, _ in points], seeds, jobs, list(warnings))

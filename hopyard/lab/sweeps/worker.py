@@ -13,9 +13,11 @@ import select
 import signal
 import sys
 import traceback
+from functools import cache
 from typing import BinaryIO, NoReturn
 
 from controller.experiment.loading import load
+from controller.results.version import own_version
 from hopyard.lab.sweeps.job import failure, perform
 from node_daemon.runtime.prods import pass_over_breakpoints
 
@@ -29,20 +31,27 @@ def describe_exit(code: int) -> str:
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # imports make objects that last
     orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # a protocol may print
-    # Builds the schema once, for every fork.
-    load({"duration": 1, "topology": {"kind": "line", "nodes": 2}, "protocol": "static"})
-    gc.freeze()
     pass_over_breakpoints()
     sys.dont_write_bytecode = True  # a user's modules are imported from the sweep's folder
     with contextlib.suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
         while True:
-            order, timeout_s = pickle.load(orders)
+            order, timeout_s, bundled = pickle.load(orders)
+            _prepare(bundled or "static")
             answers.write(_in_fork(order, timeout_s, orders, answers))
             answers.flush()
     os._exit(0)
+
+
+@cache
+def _prepare(protocol: str) -> None:
+    """Do once what every fork would: import the protocol, build the schema, find the version."""
+    load({"duration": 1, "topology": {"kind": "line", "nodes": 2}, "protocol": protocol})
+    own_version()
+    gc.freeze()
 
 
 def _in_fork(order: bytes, timeout_s: float, orders: BinaryIO, answers: BinaryIO) -> bytes:
