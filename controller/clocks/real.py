@@ -77,7 +77,8 @@ class RealClock(Clock):
 
     def failed(self) -> bool:
         """A process lost to the outside world is a fault like any other. A bug is not."""
-        return any(crash.traceback for crash in self._medium.crashes)
+        crashes = self._medium.crashes
+        return bool(crashes) and any(crash.traceback for crash in crashes)
 
     def _judge(self) -> Verdict:
         clock_error_s = to_s(max(site.clock_error_ns for site in self._processes.hub.sites))
@@ -113,9 +114,9 @@ class RealClock(Clock):
         medium, inputs = self._medium, []
         until_ns = min(self._pace.now_ns() + (not self.paused), self._end_ns)
         slice_end_ns = time.monotonic_ns() + _SLICE_NS
-        while medium.time_ns < until_ns and time.monotonic_ns() < slice_end_ns:
+        while (behind := medium.time_ns < until_ns) and time.monotonic_ns() < slice_end_ns:
             inputs += medium.advance(until_ns)
-        self._behind = medium.time_ns < until_ns
+        self._behind = behind
         if inputs:  # they may gather only once fidelity is lost anyway, and the wait counts as lag
             lagging = self._late_ns > self._fidelity.bound_s * NS_PER_S
             self._gathering.dispatch(self._processes.route(inputs), lagging)

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from hmac import compare_digest
 from typing import Any
 
+import msgpack
+
 from emulator.wire import pack, unpack
 
 CHUNK_BYTES = 8192  # macOS refuses UDP datagrams above 9,216 bytes
@@ -36,7 +38,7 @@ def parse(data: bytes, secret: bytes) -> Datagram | None:
     if not compare_digest(data[_SECRET_AT : _SECRET_AT + len(secret)], secret):
         return None
     try:
-        _, daemon, kind, seq, ack, chunk = unpack(data)
+        _, daemon, kind, seq, ack, chunk = msgpack.unpackb(data)
     except (ValueError, TypeError):
         return None
     if not (type(daemon) is type(kind) is type(seq) is type(ack) is int and type(chunk) is bytes):
