@@ -26,6 +26,14 @@ class BadKeys(InputError):
         super().__init__("\n".join(at_key(path, message) for path, message in problems))
 
 
+def one_line(text: object) -> str:
+    """Users' text, with its line breaks and other control characters written as escapes."""
+    shown = str(text)
+    if shown.isprintable():
+        return shown
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in shown)
+
+
 def bad_key(path: KeyPath, message: str) -> BadKeys:
     return BadKeys([(path, message)])
 

@@ -22,6 +22,7 @@ from emulator.scenario.validation import validate
 from emulator.units import TIME, to_ns
 from emulator.world.world import too_late
 from hopyard.scripting import Scenario, experiment_of
+from hopyard.text import failure_line
 
 _EVENT: TypeAdapter[Event] = TypeAdapter(Event)
 
@@ -137,9 +138,8 @@ class Simulation:
         nodes.lend(self._lent)
         run.measures.flush()
         for failure in run.failures()[:1]:
-            who = "the run failed" if failure["node"] is None else f"node {failure['node']} crashed"
-            text = f"{who} at {failure['time_s']:g}s: {failure['reason']}"
-            warnings.warn(f"{text}\n{failure['traceback'] or ''}".rstrip(), stacklevel=3)
+            text = f"{failure_line(failure)}\n{failure['traceback'] or ''}"
+            warnings.warn(text.rstrip(), stacklevel=3)
 
 
 def _time_ns(time: object, what: str) -> int:

@@ -3,12 +3,19 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from emulator.errors import one_line
 from emulator.names import some
 
 
 def printable(text: object) -> str:
     """Users' text, without the control characters that could drive a terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(text))
+    return "\n".join(map(one_line, str(text).split("\n")))
+
+
+def failure_line(failure: Mapping[str, Any]) -> str:
+    """One of a summary's `failures`, without its traceback."""
+    who = "the run failed" if failure["node"] is None else f"node {failure['node']} crashed"
+    return f"{who} at {failure['time_s']:g}s: {failure['reason']}"
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:

@@ -8,6 +8,7 @@ from typing import TextIO
 
 from controller.results.observer import Observed, Observer
 from emulator import wire
+from emulator.errors import one_line
 from emulator.units import NS_PER_S
 
 MAX_LINES = 100_000
@@ -15,14 +16,6 @@ _LATEST, _LATEST_OF_A_NODE = 100, 20
 _FILES = ("log.txt", "protocol-log.txt")  # the first may be where the user sent our own output
 
 Line = tuple[int, int, str]  # the time, the node and the text
-
-
-def _one_line(text: str) -> str:
-    return (
-        text
-        if text.isprintable()
-        else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
-    )
 
 
 class Log(Observer):
@@ -39,13 +32,13 @@ class Log(Observer):
         run.medium.note_takers[wire.LOG] = self._take
 
     def _take(self, time_ns: int, node: int, text: str) -> None:
-        self.latest.append(line := (time_ns, node, _one_line(text)))
+        self.latest.append(line := (time_ns, node, one_line(text)))
         self.by_node[node].append(line)
         self._lines += 1
         if self.run.folder and self._lines <= MAX_LINES:
             self._in_order &= time_ns >= self._last_ns  # daemons on the real clock may be late
             self._last_ns = time_ns
-            name = _one_line(str(self.run.experiment.world.names[node]))
+            name = one_line(str(self.run.experiment.world.names[node]))
             self._waiting.append(f"{time_ns / NS_PER_S:.6f} node {name}: {line[2]}\n")
 
     def flush(self) -> None:

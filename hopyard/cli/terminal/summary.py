@@ -6,6 +6,7 @@ from hopyard.text import (
     PROGRAM_COLUMNS,
     by_reason,
     counted,
+    failure_line,
     later_rows,
     program_rows,
     scaled,
@@ -141,6 +142,5 @@ def _tree_row(flow: FlowSummary) -> tuple[object, ...]:
 
 
 def format_failure(failure: Failure) -> str:
-    who = "the run failed" if failure["node"] is None else f"node {failure['node']} crashed"
-    text = f"error: {who} at {failure['time_s']:g}s: {failure['reason']}"
+    text = f"error: {failure_line(failure)}"
     return f"{text}\n{failure['traceback'].rstrip()}" if failure["traceback"] else text

@@ -11,6 +11,8 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from emulator.errors import one_line
+
 COLUMN_IN = 3.4  # one column of a two-column paper
 PAGE_IN = 7.0
 
@@ -81,7 +83,7 @@ def bar_style(index: int) -> dict[str, Any]:
 
 def plain(text: object, longest: int = 40) -> str:
     """A user's text as a label: on one line, without control characters, and not too long."""
-    shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+    shown = one_line(text)
     if len(shown) > longest:
         shown = f"{shown[: longest // 2]}…{shown[len(shown) - (longest - 1) // 2 :]}"
     return f" {shown}" if shown.startswith("_") else shown  # a legend would leave it out

@@ -26,7 +26,7 @@ def estimates_figure(
     factor: str, labels: Sequence[Label], series: Sequence[Series], metric: Metric, paired: bool
 ) -> Figure:
     figure, axes = new_figure(height_in=2.0)
-    places = lay_out(axes, factor, labels)
+    places = _lay_out(axes, factor, labels)
     order = np.argsort(places if places else range(len(labels)))
     for index, each in enumerate(series):
         style = series_style(each.look)
@@ -52,7 +52,7 @@ def _numbers(estimate: Estimate | None) -> list[float]:
     return [math.nan if x is None else x for x in (estimate or (None,) * 3)[:3]]
 
 
-def lay_out(axes: Axes, factor: str, labels: Sequence[Label]) -> list[float]:
+def _lay_out(axes: Axes, factor: str, labels: Sequence[Label]) -> list[float]:
     """Label the axis. Returns the labels' places, if they are quantities of one kind."""
     title, bare_unit = name_factor(factor)
     found = None if factor == "protocol" else as_quantities(labels)

@@ -19,6 +19,7 @@ from emulator.units import to_ns
 from hopyard.lab.sweeps.hooks import Hook, Sample, fetch
 from hopyard.lab.sweeps.results import Point
 from hopyard.lab.sweeps.view import RunView
+from hopyard.text import failure_line
 
 SCENARIO_FILE = "scenario.yaml"
 
@@ -94,8 +95,7 @@ def _run(job: Job, folder: Path) -> Result:
 def _explain(summary: Summary) -> Result:
     result = failure(f"the run was {summary['status']} at {summary['time_s']:g}s")
     for first in summary["failures"][:1]:
-        who = "the run failed" if first["node"] is None else f"node {first['node']} crashed"
-        result = failure(f"{who} at {first['time_s']:g}s: {first['reason']}", first["traceback"])
+        result = failure(failure_line(first), first["traceback"])
     result["summary"] = summary
     return result
 
