@@ -90,7 +90,8 @@ def study_in_terminal(
         data = Data(dict(zip(plans, results, strict=True)), full)
         claims = list(study.claims(data))
         say(f"\nClaims: {study.source or study.title}")
-        say(f"Ours: {describe_size(data)}; 95% intervals in brackets.")
+        cpu_s = sum(run.cpu_s or 0 for each in results for run in each.all_runs)
+        say(f"Ours: {describe_size(data)}; {cpu_s:,.0f} s of CPU time; 95% intervals in brackets.")
         if not full:
             say(QUICK_LOOK)
         if claims:

@@ -69,7 +69,7 @@ def describe_size(data: Data) -> str:
         counts = sorted({len(sweep.seeds) for sweep in data.sweeps.values()})
         seeds = f"{counts[0]} to {counts[-1]}" if counts[1:] else counts[0]
         text += f" with {seeds} seed{'s' * (counts != [1])}"
-        text += f", {len(runs):,} runs in {sum(run.cpu_s or 0 for run in runs):,.0f} s of CPU time"
+        text += f", {len(runs):,} runs"
     if failed := sum(run.status != "complete" for run in runs):
         text += f"; {failed:,} FAILED, and the figures leave them out"
     return text
