@@ -10,6 +10,7 @@ daemon in msgpack, over a socket pair:
 
 import contextlib
 import os
+import re
 import select
 import signal
 import socket
@@ -29,6 +30,7 @@ from node_daemon.ip.plan import MOST_OUTPUT_BYTES, Plan, Start, node_environment
 GRACE_S = 1.0  # from SIGTERM at the run's end, until SIGKILL
 MESSAGE_BYTES = 4096
 
+_MARK = "_HOPYARD_PROGRAM"  # in a program's environment, which what it starts inherits
 _NOT_EXECUTABLE, _NOT_FOUND = 126, 127  # as a shell has them
 _CUT = f"\n[hopyard: the output is cut here, at {MOST_OUTPUT_BYTES >> 20} MiB]\n".encode()
 
@@ -186,7 +188,7 @@ class Init:
             pid = os.posix_spawnp(
                 start.argv[0],
                 start.argv,
-                os.environ,
+                os.environ | {_MARK: str(start.number)},
                 file_actions=[(os.POSIX_SPAWN_DUP2, pipe, to) for to, pipe in enumerate(pipes, 1)],
                 setsid=True,
                 setsigdef=signal.valid_signals() - {signal.SIGKILL, signal.SIGSTOP},
@@ -234,7 +236,8 @@ class Init:
                 if (number := self._owners.pop(pid, None)) is None:
                     continue
                 # What it left behind has just become ours, which is how a program daemonises.
-                self._owners |= dict.fromkeys(_children() - self._owners.keys(), number)
+                for orphan in _children() - self._owners.keys():
+                    self._owners[orphan] = _owner(orphan, number) if number >= 0 else number
                 is_main = self._mains.pop(pid, None) is not None
                 if number >= 0:
                     self._report(number, (code if code >= 0 else 128 - code) if is_main else None)
@@ -242,6 +245,15 @@ class Init:
     def _report(self, number: int, code: int | None) -> None:
         with contextlib.suppress(ConnectionError):
             self._daemon.send(wire.pack(("program", number, code, number in self._owners.values())))
+
+
+def _owner(pid: int, otherwise: int) -> int:
+    """Another program may have left it, just before this one ended."""
+    with contextlib.suppress(OSError):
+        environment = Path(f"/proc/{pid}/environ").read_bytes()
+        if found := re.search(rf"(?:^|\0){_MARK}=(\d+)".encode(), environment):
+            return int(found[1])
+    return otherwise
 
 
 def _children() -> set[int]:

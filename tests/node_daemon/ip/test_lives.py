@@ -19,6 +19,7 @@ pytestmark = real()
 
 STUBBORN = "trap '' TERM HUP; echo started; sleep 1000"
 DAEMONISED = "(setsid sleep 1001 >/dev/null 2>&1 &); echo started"
+AWAIT = "until [ -e %s ]; do sleep 0.05; done"
 
 
 def sleepers(run):
@@ -71,10 +72,15 @@ def test_programs_start_at_their_times_and_no_sooner(live):
 
 
 def test_kill_ends_everything_and_restart_starts_what_was_still_running(live):
-    scripts = {"server": STUBBORN, "daemon": DAEMONISED, "once": "echo started"}
+    # One program ends after another has left a process behind, and before that other ends.
+    daemon = "(setsid sh -c 'touch left; exec sleep 1001' >/dev/null 2>&1 &); echo started"
+    scripts = {"server": STUBBORN, "daemon": f"{daemon}; {AWAIT % 'go'}"}
+    scripts["once"] = f"{AWAIT % 'left'}; echo started"
     programs = [{"name": name, "nodes": 1, "run": script} for name, script in scripts.items()]
     run = live(lasting(programs=programs))
-    finished(run, "daemon"), finished(run, "once")
+    finished(run, "once")
+    (run.out / "nodes/1/go").touch()
+    finished(run, "daemon")
     inside(run, 1, DAEMONISED)
     pids = wait_for(lambda: len(found := sleepers(run)) == 3 and found)
     run.inject("kill", node=1)
