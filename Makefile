@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-BENCHMARKS ?= release simulators thousand capture real_clock programs scale cluster predict froms_decision stepping
+BENCHMARKS ?= release simulators thousand capture real_clock programs scale cluster regions predict froms_decision stepping
 
 .PHONY: demo test test-lowest lint format bench
 

@@ -70,7 +70,7 @@ def test_the_readmes_tallies_are_those_of_the_published_results():
 
 
 def test_the_example_scenarios_are_valid(tmp_path):
-    for page, nodes in (("README.md", 25), ("docs/reference/scenarios.md", 50)):
+    for page, nodes in (("README.md", 15), ("docs/reference/scenarios.md", 50)):
         (tmp_path / "s.yaml").write_text(blocks(page, "yaml")[0])
         assert len(hopyard.load(tmp_path / "s.yaml").nodes) == nodes
 

@@ -11,7 +11,7 @@ import re
 import pytest
 
 from tests.support.live import free_port, read_csv
-from tests.support.manual import ROOT, blocks, fences, saving, shell
+from tests.support.manual import FENCE, ROOT, blocks, fences, saving, shell
 from tests.support.programs import real
 
 GUIDES = sorted(ROOT.glob("docs/guides/*.md"))
@@ -25,12 +25,10 @@ def assert_shown(shown, printed):
         assert any(re.fullmatch(pattern, each) for each in lines), f"no {line!r} in:\n{printed}"
 
 
-def follow(guide, folder):
-    """In a folder with the files that the earlier guides had the reader save."""
-    earlier = [text for each in GUIDES[: GUIDES.index(guide)] for _, text in fences(each)]
-    script, shown = [saving(text) or "" for text in earlier], []
-    address = f"127.0.0.1:{free_port()}"
-    for language, text in fences(guide):
+def follow(steps, earlier, folder, address):
+    """In a folder with the files that the earlier pages had the reader save."""
+    script, shown = [saving(text) or "" for page in earlier for _, text in fences(page)], []
+    for language, text in steps:
         text = text.replace("127.0.0.1:8420", address)
         if language == "sh":
             script.append(f"echo '{NEXT_STEP}'\n{text}")
@@ -85,9 +83,23 @@ NEEDS = {"7-real-programs": real("ping", "ip", "babeld")}
     "guide", [pytest.param(g, id=g.stem, marks=NEEDS.get(g.stem, ())) for g in GUIDES]
 )
 def test_a_guide_runs_and_prints_what_it_shows(guide, tmp_path):
-    follow(guide, tmp_path)
+    follow(fences(guide), GUIDES[: GUIDES.index(guide)], tmp_path, f"127.0.0.1:{free_port()}")
     if promise := PROMISES.get(guide.stem):
         promise(guide, tmp_path)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Break a live network",
+        pytest.param("Ping through babeld", marks=real("ping", "babeld")),
+        "Write a protocol",
+    ],
+)
+def test_each_of_the_readmes_things_to_try_works(heading, tmp_path, monkeypatch):
+    section = (ROOT / "README.md").read_text().split(f"\n### {heading}\n")[1].split("\n##")[0]
+    monkeypatch.setenv("HOPYARD_API", address := f"127.0.0.1:{free_port()}")
+    follow(FENCE.findall(section), ["README.md"], tmp_path, address)
 
 
 def test_each_promise_belongs_to_a_guide():

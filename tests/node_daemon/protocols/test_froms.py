@@ -381,7 +381,7 @@ def test_bad_input_names_its_cause(keys, message):
 
 
 def test_the_manuals_own_strategy_and_cost_run_in_real_processes(tmp_path):
-    (tmp_path / "mine.py").write_text(blocks("docs/papers/froms.md", "python")[0])
+    (tmp_path / "mine.py").write_text(blocks("docs/reference/extending-froms.md", "python")[0])
     keys = {"topology": links([0, 1], [1, 3], [0, 2], [2, 4], [4, 3]), "traffic": flow(0, 3)}
     keys["radio"] = {"links": [{"link": [1, 3], "cost": 50}]}
     protocol = {"name": "mine.py:Mine", "strategy": "softmax", "cost": "toll"}
