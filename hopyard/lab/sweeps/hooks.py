@@ -17,13 +17,18 @@ Sample = Callable[[RunView], Any]
 Hook = Callable[[RunView], Any] | str  # one of ours, or `FILE:NAME` among a run's files
 
 
+def own_module(hook: Hook | None) -> str | None:
+    """Where the function is, if it is one of ours."""
+    module: str = getattr(hook.func if isinstance(hook, partial) else hook, "__module__", "")
+    return module if module.startswith("hopyard.") else None
+
+
 def carry(**hooks: Sample | None) -> tuple[list[Hook | None], dict[str, bytes]]:
     """A user's go as files, since a worker cannot import a script or a notebook."""
     carried: list[Hook | None] = []
     files: dict[str, bytes] = {}
     for name, hook in hooks.items():
-        function = hook.func if isinstance(hook, partial) else hook
-        if hook is None or getattr(function, "__module__", "").startswith("hopyard."):
+        if hook is None or own_module(hook):
             carried.append(hook)
             continue
         if not callable(hook):

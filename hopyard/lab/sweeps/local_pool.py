@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from hopyard.lab.sweeps.executor import Finishing
+from hopyard.lab.sweeps.hooks import own_module
 from hopyard.lab.sweeps.job import Job, Result, failure
 from hopyard.lab.sweeps.worker import describe_exit
 from node_daemon.ip.rehearsal import require_namespaces
@@ -78,7 +79,8 @@ class PoolWorker:
 
     def send(self, job: Job, folder: Path) -> None:
         with contextlib.suppress(BrokenPipeError):  # `receive` finds that it has died
-            pickle.dump((pickle.dumps((job, folder)), job.timeout_s, job.bundled), self._orders)
+            ours = job.bundled or "static", own_module(job.measure)
+            pickle.dump((pickle.dumps((job, folder)), job.timeout_s, ours), self._orders)
             self._orders.flush()
 
     def receive(self) -> Result:

@@ -6,6 +6,7 @@ worker itself only waits, so it sees at once that the sweep is gone, whatever th
 
 import contextlib
 import gc
+import importlib
 import mmap
 import os
 import pickle
@@ -39,16 +40,18 @@ def main() -> None:
     sys.dont_write_bytecode = True  # a user's modules are imported from the sweep's folder
     with contextlib.suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
         while True:
-            order, timeout_s, bundled = pickle.load(orders)
-            _prepare(bundled or "static")
+            order, timeout_s, ours = pickle.load(orders)
+            _prepare(*ours)
             answers.write(_in_fork(order, timeout_s, orders, answers))
             answers.flush()
     os._exit(0)
 
 
 @cache
-def _prepare(protocol: str) -> None:
-    """Do once what every fork would: import the protocol, build the schema, find the version."""
+def _prepare(protocol: str, measures: str | None) -> None:
+    """Do once what every fork would: import our own code, build the schema, find the version."""
+    if measures:
+        importlib.import_module(measures)
     load({"duration": 1, "topology": {"kind": "line", "nodes": 2}, "protocol": protocol})
     own_version()
     gc.freeze()
