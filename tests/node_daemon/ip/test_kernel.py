@@ -71,15 +71,18 @@ def test_each_loss_inside_a_kernel_has_its_reason(live):
 def test_babeld_routes_round_a_dead_relay_and_takes_it_back(live):
     ring = {"kind": "links", "links": [[0, 1], [1, 2], [0, 3], [3, 4], [4, 2]]}
     keys = {"topology": ring, "protocol": BABELD, "traffic": flow(0, 2)}
+    # The ring closes late. babeld can keep the first route that it hears for half a minute.
+    keys["events"] = [{"at": 0, "action": "link_down", "link": [0, 3]}]
     run = live(lasting(**keys), "--pcap")
-    settled = {0: (2, 1), 3: (2, 4), 4: (0, 3), 2: (0, 1)}
-    wait_for(lambda: all(next_hops(run, n).get(dst) == hop for n, (dst, hop) in settled.items()))
+    wait_for(lambda: (next_hops(run, 0).get(2), next_hops(run, 3).get(2)) == (1, 4))
+    run.inject("link_up", link=[0, 3])
     delivered = run.status()["delivered"]
     wait_for(lambda: run.status()["delivered"] > delivered + 20)  # its costs take a while to fall
     run.inject("kill", node=1)
     wait_for(lambda: next_hops(run, 0).get(2) == 3)
     delivered = run.status()["delivered"]
     wait_for(lambda: run.status()["delivered"] > delivered + 2)
+    wait_for(lambda: next_hops(run, 0).get(1) != 1)
     run.inject("restart", node=1)
     wait_for(lambda: next_hops(run, 0).get(1) == 1)
     summary = run.end(signal.SIGINT)[1]
