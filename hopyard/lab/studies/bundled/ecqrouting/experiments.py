@@ -46,7 +46,7 @@ CROWD_RATE = 12  # for each of 100 sources: more than even ten destinations can 
 CASA_RATES = (100, 25, 20, 5)
 AS_PRINTED = 0.002  # the "0.2%" of 6.4.1
 BRIEF_S = 0.001
-SEEDS = 3
+SEEDS, MORE_SEEDS = 3, 10  # more where three leave a headline claim inconclusive
 
 
 def _sweep(
@@ -73,7 +73,7 @@ def _awake(full: bool) -> dict[str, Sweep]:
         "line": _sweep(FOUR, "neighbours", lines),
         "line-more": _sweep([STATIC], "neighbours", {1: lines[1]}),
         "line-longer": _sweep(TWO, "neighbours", longer),
-        "grid": _sweep(FOUR, "nodes", grids),
+        "grid": _sweep(FOUR, "nodes", grids, MORE_SEEDS if full else SEEDS),
         "density": _sweep(TWO, "nodes", density),
         "destinations": _sweep(TWO, "heads", heads),
     }
@@ -85,8 +85,8 @@ def _asleep(full: bool) -> dict[str, Sweep]:
     grids = {n**2: sleeping(net.corners(n, TRICKLE_RATE), *long_cycle_s, wakes) for n in (2, 10)}
     sparse, dense = ({n: sleeping(net.dense(n, TRICKLE_RATE), 20, 40, wakes)} for n in (25, 150))
     return {
-        "line-asleep": _sweep((*FOUR_ASLEEP, NO_KALMAN, DSDV, CQ), "neighbours", few, 10),
-        "line-asleep-more": _sweep(TWO_ASLEEP, "neighbours", many, 10),
+        "line-asleep": _sweep((*FOUR_ASLEEP, NO_KALMAN, DSDV, CQ), "neighbours", few, MORE_SEEDS),
+        "line-asleep-more": _sweep(TWO_ASLEEP, "neighbours", many, MORE_SEEDS),
         "grid-asleep": _sweep(TWO_ASLEEP, "nodes", grids),
         "density-asleep": _sweep(FOUR_ASLEEP, "nodes", sparse),
         **({"density-asleep-more": _sweep(TWO_ASLEEP, "nodes", dense)} if full else {}),
@@ -100,7 +100,7 @@ def _unstable(full: bool) -> dict[str, Sweep]:
 
     def awake(protocols: Sequence[str], outage_s: float, *failing: float) -> Sweep:
         points = {p: timed(casa | unstable(p, outage_s), span_s) for p in failing}
-        return _sweep(protocols, "failing", points)
+        return _sweep(protocols, "failing", points, MORE_SEEDS if full else SEEDS)
 
     def asleep(outage_s: float) -> Sweep:
         point = sleeping(trickle | unstable(0.2, outage_s), 20, 40, wakes)
