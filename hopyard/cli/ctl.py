@@ -242,7 +242,9 @@ def start_flow(
     count: Value = None,
     redraw: Annotated[bool, typer.Option("--redraw")] = False,
     name: Value = None,
-    reply: Value = None,
+    reply: Annotated[
+        str | None, typer.Option(metavar="SIZE", help="Answer each packet with one of this size.")
+    ] = None,
     at: At = None,
     for_: For = None,
 ) -> None:
