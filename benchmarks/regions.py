@@ -17,7 +17,7 @@ from controller.run import Run
 from emulator.radio.mac import bmac, ieee802154, wifi
 
 NODES, WORKERS, REGIONS = 1000, 100, 4
-SLOW = {"name": "aodv", "hello_interval": 10, "node_traversal_time": 2}
+SLOW = {"name": "flood", "jitter": 2}  # AODV's timers would leave these radios nearly silent
 # The least time from when a region has decided on a signal until another must know of it.
 LOOKAHEAD_NS = {
     "ideal": 36_000,  # the shortest frame, which does nothing until it has arrived

@@ -1,4 +1,4 @@
-"""A thousand moving nodes as a thousand processes, on the real clock. Linux only."""
+"""A thousand moving nodes as a thousand processes, on both clocks. Linux only."""
 
 import sys
 import time
@@ -28,6 +28,14 @@ def describe(summary):
     )
 
 
+def paced():
+    """What a late run's verdict advises first."""
+    summary = run(SCENARIO, "--clock", "virtual", "--speed", 1)[0]
+    same = summary["digest"] == run(SCENARIO, *IN_PROCESS)[0]["digest"]
+    text = f"at most {summary['fidelity']['behind_wall_s']:.2f} s behind the wall"
+    check("the exact result at --clock virtual --speed 1", same, text)
+
+
 def main():
     began_s = time.monotonic()
     with started(SCENARIO, "--api", "127.0.0.1:0", "--keep-open") as (process, wait):
@@ -50,6 +58,7 @@ def main():
     report("delivered", delivered(summaries), 90, "%", at_least=1)
     model = delivered([run(SCENARIO, "--seed", seed, *IN_PROCESS)[0] for seed in SEEDS])
     print(f"     the same on the virtual clock: {model:.1f} %")
+    paced()
     if speed := summaries[0]["fidelity"]["suggested_speed"]:
         slower = run(SCENARIO, "--speed", speed)[0]
         text = f"{slower['delivery_ratio']:.0%} delivered, {describe(slower)}"
