@@ -127,7 +127,7 @@ def _claim(
     if isinstance(published, tuple):
         band = min(published), max(published)
         low, high = (_number(end, unit) for end in band)
-        stated = f"{low} to {high}"
+        stated = low if band[0] == band[1] else f"{low} to {high}"
         if math.isinf(band[0]) or math.isinf(band[1]):
             stated = f"at most {high}" if math.isinf(band[0]) else f"at least {low}"
     else:

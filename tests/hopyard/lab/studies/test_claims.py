@@ -69,5 +69,11 @@ def test_figures_show_in_their_unit_with_their_interval():
     assert value("", 1, {}).ours == "no data"
 
 
+def test_a_claim_without_a_margin_shows_as_one_figure_and_a_near_miss_fails_it():
+    near = within("", (1, 1), runs(0.95, 0.01), unit="%")
+    assert (near.published, near.verdict) == ("100.0%", NO)
+    assert within("", (1, 1), {1: 1, 2: 1}).verdict is YES
+
+
 def test_a_reason_goes_only_with_a_claim_that_needs_one():
     assert [value("", 1, ours, reason="why").reason for ours in (1, 2)] == ["", "why"]

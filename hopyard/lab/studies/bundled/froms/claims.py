@@ -23,7 +23,7 @@ from hopyard.lab.studies.bundled.froms.sweeps import (
 )
 from hopyard.lab.studies.claims import Band
 from hopyard.lab.sweeps.results import Figures, Label, SweepResults
-from hopyard.study import Claim, Data, finding, ordering, ratio, value, within
+from hopyard.study import Claim, Data, finding, ordering, ratio, within
 
 _MOST_OVERFLOW = 0.01  # of packets
 _LEAST_CARRIED = 0.5  # of what the rivals deliver
@@ -83,7 +83,8 @@ def _optimum(data: Data) -> Iterator[Claim]:
     def found(where: str, results: SweepResults, protocol: str, **labels: Label) -> Claim:
         text = f"Runs that learn the best tree's cost, {where}"
         ours = pooled(results, "optimal", protocol, **labels)
-        return value(text, 1, ours, unit="%", source="5.2")
+        why = "Exploring dies down, whereas the proof assumes that it goes on."
+        return within(text, (1, 1), ours, unit="%", source="5.2", reason=why)  # a proof: no margin
 
     trees, testbed = data["trees"], data["testbed"]
     yield found("50 random nodes", trees, "froms")
