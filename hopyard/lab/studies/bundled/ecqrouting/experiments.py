@@ -46,7 +46,7 @@ CROWD_RATE = 12  # for each of 100 sources: more than even ten destinations can 
 CASA_RATES = (100, 25, 20, 5)
 AS_PRINTED = 0.002  # the "0.2%" of 6.4.1
 BRIEF_S = 0.001
-SEEDS, MORE_SEEDS = 3, 10  # more where three leave a headline claim inconclusive
+SEEDS, MORE_SEEDS, MOST_SEEDS = 3, 10, 30  # more where three leave a headline claim inconclusive
 
 
 def _sweep(
@@ -127,11 +127,12 @@ def _priority(full: bool) -> dict[str, Sweep]:
     def radars(nodes: int, *shares: float) -> dict[float, Settings]:
         return {x: timed(net.radar_field(nodes, x), radar_s) for x in shares}
 
+    more, most = (MORE_SEEDS, MOST_SEEDS) if full else (SEEDS, SEEDS)
     found = {
-        "priority": _sweep((ECQ, PRIORITY, CENTRED), "share", casa(0.7, span_s)),
+        "priority": _sweep((ECQ, PRIORITY, CENTRED), "share", casa(0.7, span_s), more),
         "priority-premise": _sweep([ECQ], "share", casa(1, check_s)),
-        "curves": _sweep((*FOUR, PRIORITY, LOSS, BOTH), "share", radars(16, 0.18, 0.3)),
-        "curves-more": _sweep([ECQ], "share", radars(16, 1)),
+        "curves": _sweep((*FOUR, PRIORITY, LOSS, BOTH), "share", radars(16, 0.18, 0.3), most),
+        "curves-more": _sweep([ECQ], "share", radars(16, 1), most),
     }
     if full:
         found["curves-160"] = _sweep((PRIORITY, OLSR), "share", radars(160, 0.18, 0.3))
