@@ -28,10 +28,10 @@ def describe(summary):
     )
 
 
-def paced():
+def paced(in_process):
     """What a late run's verdict advises first."""
-    summary = run(SCENARIO, "--clock", "virtual", "--speed", 1)[0]
-    same = summary["digest"] == run(SCENARIO, *IN_PROCESS)[0]["digest"]
+    summary = run(SCENARIO, "--seed", in_process["seed"], "--clock", "virtual", "--speed", 1)[0]
+    same = summary["digest"] == in_process["digest"]
     text = f"at most {summary['fidelity']['behind_wall_s']:.2f} s behind the wall"
     check("the exact result at --clock virtual --speed 1", same, text)
 
@@ -56,9 +56,9 @@ def main():
         text = f"{summary['delivery_ratio']:.0%} delivered, {describe(summary)}"
         check(f"no host drops, seed {summary['seed']}", not summary["fidelity"]["host_drops"], text)
     report("delivered", delivered(summaries), 90, "%", at_least=1)
-    model = delivered([run(SCENARIO, "--seed", seed, *IN_PROCESS)[0] for seed in SEEDS])
-    print(f"     the same on the virtual clock: {model:.1f} %")
-    paced()
+    exact = [run(SCENARIO, "--seed", seed, *IN_PROCESS)[0] for seed in SEEDS]
+    print(f"     the same on the virtual clock: {delivered(exact):.1f} %")
+    paced(exact[0])
     if speed := summaries[0]["fidelity"]["suggested_speed"]:
         slower = run(SCENARIO, "--speed", speed)[0]
         text = f"{slower['delivery_ratio']:.0%} delivered, {describe(slower)}"
